@@ -1,0 +1,1 @@
+"""The numerical core: batches of plain arrays in, arrays out. Private."""

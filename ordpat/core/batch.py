@@ -1,0 +1,119 @@
+"""The input of the core, and the loop that spreads it over threads."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ordpat import _checks
+from ordpat._typing import Array
+
+THREADS_VARIABLE = "ORDPAT_NUM_THREADS"
+_CHUNK_COST = 1 << 19  # samples in a chunk: enough to hide Python's overhead, few enough for cache
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Every channel crossed with every span of time. Spans may overlap and differ in length."""
+
+    values: Array  # (channel, trial, time); trials are pooled
+    starts: Array
+    stops: Array
+    breaks: Array  # sorted positions with a gap just before them
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Some series of a batch: series i is ``values[channels[i], :, starts[i]:stops[i]]``."""
+
+    values: Array
+    channels: Array
+    starts: Array
+    stops: Array
+    breaks: Array
+
+
+class Task(Protocol):
+    """A computation that yields one record for each series."""
+
+    @property
+    def overhead(self) -> int:
+        """The working memory for one series beyond its samples, in numbers."""
+
+    def dtype(self, longest: int) -> np.dtype:
+        """The record for series of at most ``longest`` samples."""
+
+    def fill(self, chunk: Chunk, delay: int, out: Array) -> None: ...
+
+
+def run(
+    task: Task,
+    batch: Batch,
+    delays: Sequence[int],
+    dtype: np.dtype,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Array:
+    """Records shaped (channel, span, delay). Chunks do not depend on the number of workers."""
+    nchannels, nspans = len(batch.values), len(batch.starts)
+    out = np.zeros((nchannels * nspans, len(delays)), dtype=dtype)
+    costs = (batch.stops - batch.starts) * batch.values.shape[1] + task.overhead
+    jobs = [
+        (*ends, i) for ends in chunk_ends(np.tile(costs, nchannels)) for i in range(len(delays))
+    ]
+
+    def work(job: tuple[int, int, int]) -> int:
+        first, last, i = job
+        channels, spans = np.divmod(np.arange(first, last), nspans)
+        chunk = Chunk(batch.values, channels, batch.starts[spans], batch.stops[spans], batch.breaks)
+        task.fill(chunk, delays[i], out[first:last, i])
+        return last - first
+
+    _spread(work, jobs, min(thread_count(workers), len(jobs)), out.size if progress else None)
+    return out.reshape(nchannels, nspans, len(delays))
+
+
+def chunk_ends(costs: Array) -> Iterator[tuple[int, int]]:
+    """Cut a sequence of costs into ranges of about equal total."""
+    chunk_of = (np.cumsum(costs) - costs) // _CHUNK_COST
+    ends = [0, *(np.flatnonzero(chunk_of[1:] != chunk_of[:-1]) + 1).tolist(), len(costs)]
+    return zip(ends[:-1], ends[1:], strict=True)
+
+
+def thread_count(workers: int | None) -> int:
+    if workers is not None:
+        return _checks.integer(workers, "workers")
+    if setting := os.environ.get(THREADS_VARIABLE, "").strip():
+        if not setting.isdecimal() or int(setting) < 1:
+            raise ValueError(f"{THREADS_VARIABLE} must be a positive integer, not {setting!r}")
+        return int(setting)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _spread(
+    work: Callable[[tuple[int, int, int]], int],
+    jobs: list[tuple[int, int, int]],
+    threads: int,
+    progress_total: int | None,
+) -> None:
+    with ExitStack() as stack:
+        finished: Iterator[int] = map(work, jobs)
+        if threads > 1:
+            # A pool for each call leaves no threads behind, so forking afterwards is safe.
+            pool = ThreadPoolExecutor(threads, thread_name_prefix="ordpat")
+            stack.callback(pool.shutdown, cancel_futures=True)
+            finished = pool.map(work, jobs)
+        bar = None
+        if progress_total is not None:
+            from tqdm.auto import tqdm
+
+            bar = stack.enter_context(tqdm(total=progress_total, unit="test"))
+        for count in finished:
+            if bar is not None:
+                bar.update(count)

@@ -1,0 +1,30 @@
+"""How inner loops are compiled.
+
+Numba's cache notices edits to a function's own file only, so a compiled function calls compiled
+functions of the same file only.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no writable folder for the cache, neither here nor in the user's home
+        return cast(Function, numba.njit(**options)(function))
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, cache on disk and release the GIL."""
+    return _compile(function)
+
+
+def compiled_sums(function: Function) -> Function:
+    """As `compiled`, and let sums be reordered so that they vectorise."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"})

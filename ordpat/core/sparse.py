@@ -1,0 +1,32 @@
+"""Sparse matrices in the form that compiled loops take."""
+
+from typing import Any
+
+import numpy as np
+
+from ordpat._typing import Array, SparseRows
+from ordpat.core.jit import compiled
+
+
+def as_rows(matrix: Any) -> SparseRows:
+    """The arrays of a scipy sparse matrix. Unsigned indices spare the loops a sign check."""
+    csr = matrix.tocsr()
+    return csr.indptr.astype(np.uint32), csr.indices.astype(np.uint32), csr.data.astype(np.float64)
+
+
+def combine_rows(amounts: Array, rows: SparseRows, width: int) -> Array:
+    """``amounts @ rows``, summed in an order that does not depend on the size of the batch."""
+    out = np.zeros((len(amounts), width))
+    _combine_rows(np.ascontiguousarray(amounts, dtype=np.float64), rows, out)
+    return out
+
+
+@compiled
+def _combine_rows(amounts: Array, rows: SparseRows, out: Array) -> None:
+    indptr, indices, data = rows
+    for series in range(amounts.shape[0]):
+        for row in range(amounts.shape[1]):
+            amount = amounts[series, row]
+            if amount != 0:
+                for entry in range(indptr[row], indptr[row + 1]):
+                    out[series, indices[entry]] += amount * data[entry]

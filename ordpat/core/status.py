@@ -1,0 +1,44 @@
+"""Why a series cannot be tested."""
+
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.core.encoding import Windows
+
+MIN_WINDOWS = 20
+
+# Stored results hold positions in this table: append to it, never reorder it.
+REASONS = {
+    "ok": "",
+    "all missing": "all its values are missing. Check how it was read, transformed or selected",
+    "too few windows": (
+        f"it is too short, with fewer than {MIN_WINDOWS} usable windows. Use more data or a smaller "
+        "order or delay, and check for missing values, gaps and dropped ties"
+    ),
+    "constant": "it is constant within every window. Check the sensor or the column chosen",
+    "monotone": (
+        "it is monotone, never changing direction. If it is cumulative, such as beat times, test "
+        "its differences"
+    ),
+    "no variation": (
+        "the patterns that the symmetry compares do not occur, or never vary. Try another "
+        "symmetry, order or delay"
+    ),
+    "bandwidth too wide": (
+        "the bandwidth exceeds its length. Use a smaller bandwidth, or bandwidth='auto'"
+    ),
+}
+STATUS_NAMES = np.array(list(REASONS))
+OK, ALL_MISSING, TOO_FEW, CONSTANT, MONOTONE, NO_VARIATION, TOO_WIDE = range(len(REASONS))
+
+
+def screen(with_ties: Windows, nobs: Array) -> Array:
+    """The status that the windows decide, judged before a tie rule hides a flat series."""
+    rises = with_ties.tally[:, with_ties.table.rises].any(axis=1)
+    falls = with_ties.tally[:, with_ties.table.falls].any(axis=1)
+    status = np.where(nobs < MIN_WINDOWS, TOO_FEW, OK)
+    status[~(rises & falls)] = MONOTONE
+    status[~(rises | falls)] = CONSTANT
+    status[with_ties.nobs < MIN_WINDOWS] = TOO_FEW
+    status[with_ties.all_missing] = ALL_MISSING
+    return status

@@ -1,0 +1,1 @@
+"""Labels off, labels back on: arrays, pandas, xarray, formulas and files. Private."""

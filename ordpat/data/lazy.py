@@ -1,0 +1,59 @@
+"""Running a computation over a dask array, block by block."""
+
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.core.batch import Batch, Task, run
+from ordpat.core.settings import Embedding
+from ordpat.data.sample import Sample, check_values
+from ordpat.data.values import as_values
+
+
+def run_lazily(task: Task, sample: Sample, embedding: Embedding, dtype: np.dtype) -> Any:
+    """Records shaped (*channels, span, delay).
+
+    Spans are grouped by the time chunk in which they start, so a block needs that chunk and one
+    span's length beyond it. A span must be in memory whole, and so must its pooled trials.
+    """
+    values = sample.values
+    trial_axis, time_axis = values.ndim - 2, values.ndim - 1
+    chunk_of = np.cumsum(values.chunks[-1]).searchsorted(sample.starts, side="right")
+    edges = np.flatnonzero(np.diff(chunk_of)) + 1
+    pieces = []
+    groups = zip(np.split(sample.starts, edges), np.split(sample.stops, edges), strict=True)
+    for starts, stops in groups:
+        first, last = int(starts[0]), int(stops.max())
+        block = values[..., first:last]
+        whole = {trial_axis: -1, time_axis: -1}
+        if sample.spans is None and block.numblocks[-2:] != (1, 1):
+            whole |= dict.fromkeys(range(trial_axis), "auto")  # fewer channels, each complete
+        block = block.rechunk(whole)
+        breaks = sample.breaks[(first < sample.breaks) & (sample.breaks < last)]
+        spans = starts - first, stops - first, breaks - first
+        pieces.append(
+            block.map_blocks(
+                partial(_run_block, task, embedding, dtype, spans, first),
+                chunks=(*block.chunks[:-2], (len(starts),), (len(embedding.delays),)),
+                meta=np.empty((0,) * values.ndim, dtype=dtype),
+            )
+        )
+    return da.concatenate(pieces, axis=-2)
+
+
+def _run_block(
+    task: Task,
+    embedding: Embedding,
+    dtype: np.dtype,
+    spans: tuple[Array, Array, Array],
+    offset: int,
+    block: Array,
+) -> Array:
+    values = as_values(block, "the data")
+    check_values(values, embedding.missing, "the data", lambda at: f"position {offset + at[-1]}")
+    batch = Batch(values.reshape(-1, *values.shape[-2:]), *spans)
+    records = run(task, batch, embedding.delays, dtype, workers=1)  # dask has its own workers
+    return records.reshape(*values.shape[:-2], *records.shape[1:])

@@ -1,0 +1,123 @@
+"""Any container of numbers as a native array, with NaN for missing values and order kept exactly."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ordpat._typing import Array
+
+_EXACT_INTEGERS = 2**53
+_REMEDIES = {
+    "c": "complex numbers, which have no order: test the real part, modulus or phase",
+    "b": "booleans: if they are the signal, convert them with .astype(int)",
+    "M": "dates: test the measurements, and keep the dates as the index",
+    "m": "durations: convert them to numbers, such as seconds",
+}
+_TEXT = "text: convert it to numbers, or leave it out"
+
+
+def as_values(data: Any, what: str) -> Array:
+    """A view of ``data`` where possible. ``what`` names it in errors."""
+    if isinstance(data, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        data = _from_pandas(data, what)
+    elif isinstance(data, list | tuple | range):
+        data = _from_sequence(data, what)
+    elif not hasattr(data, "__array__") and not hasattr(data, "buffer_info"):
+        raise TypeError(
+            f"{what} must be an array, a list, or a pandas or xarray object, not "
+            f"{type(data).__name__}. To test a file, read it with ordpat.read_series"
+        )
+    missing = np.ma.getmask(data) if isinstance(data, np.ma.MaskedArray) else None
+    array = np.asarray(data)
+    if array.dtype.kind == "O":
+        return _from_objects(array, pd.isna(array) | (False if missing is None else missing), what)
+    check_numeric(array.dtype, what)
+    if missing is not None and missing.any():
+        return np.where(missing, np.nan, as_floats(np.where(missing, 0, array)))
+    if array.dtype.itemsize > 8 or array.dtype.kind + str(array.dtype.itemsize) == "f2":
+        return as_floats(array)
+    if array.dtype.isnative and array.flags.aligned:
+        return array
+    return array.astype(array.dtype.newbyteorder("="))
+
+
+def check_numeric(dtype: np.dtype, what: str) -> None:
+    if dtype.kind not in "iuf":
+        cause = _TEXT if dtype.kind in "SUT" else f"{dtype} values: pass real numbers"
+        raise TypeError(f"{what} is not numeric data; it holds {_REMEDIES.get(dtype.kind, cause)}")
+
+
+def as_floats(array: Array) -> Array:
+    """float64 values in the same order: the values if float64 can hold them, else their ranks."""
+    if array.dtype.kind == "f" and array.dtype.itemsize > 8:
+        return np.where(np.isfinite(array), _ranks(array), array).astype(np.float64)
+    if array.dtype.kind in "iu" and array.size and not _fits_float(array):
+        return _ranks(array)
+    return array.astype(np.float64, copy=False)
+
+
+def stack_values(columns: Sequence[Array]) -> Array:
+    """Stack series of any dtypes without letting a common dtype round one of them."""
+    if len({column.dtype for column in columns}) > 1:
+        columns = [as_floats(column) for column in columns]
+    return columns[0][None] if len(columns) == 1 else np.stack(columns)
+
+
+def _fits_float(array: Array) -> bool:
+    return bool(array.min() >= -_EXACT_INTEGERS and array.max() <= _EXACT_INTEGERS)
+
+
+def _ranks(array: Array) -> Array:
+    return np.unique(array, return_inverse=True)[1].reshape(array.shape).astype(np.float64)
+
+
+def _from_pandas(data: Any, what: str) -> Any:
+    if isinstance(data.dtype, pd.CategoricalDtype):
+        raise TypeError(
+            f"{what} is not numeric data; it is categorical: leave it out or, if the categories "
+            "are ordered, pass their codes"
+        )
+    if isinstance(data.dtype, np.dtype):
+        return data.to_numpy()
+    if data.dtype.kind in "iuf" and hasattr(data.dtype, "numpy_dtype"):
+        filled = data.to_numpy(dtype=data.dtype.numpy_dtype, na_value=0)
+        return np.ma.MaskedArray(filled, mask=np.asarray(data.isna()))
+    return np.asarray(data)
+
+
+def _from_sequence(data: Iterable[Any], what: str) -> Any:
+    items = list(data)
+    try:
+        if any(isinstance(item, np.ma.MaskedArray) for item in items):
+            return np.ma.stack(items)
+        array = np.asarray(items)
+    except ValueError:
+        raise ValueError(
+            f"{what} holds sequences of different lengths: pad them with NaN, or put them in a "
+            "long table and use from_formula with groups"
+        ) from None
+    if array.dtype.kind == "f" and (np.abs(array.astype(np.float64)) >= _EXACT_INTEGERS).any():
+        return np.array(items, dtype=object)  # large integers may have been rounded
+    return array
+
+
+def _from_objects(array: Array, missing: Array, what: str) -> Array:
+    present = array[~missing]
+    for value in present:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+            raise TypeError(
+                f"{what} is not numeric data; it holds {value!r}, of type {type(value).__name__}: "
+                "convert it to numbers, or leave it out"
+            )
+    exact = np.array([v.item() if isinstance(v, np.generic) else v for v in present], dtype=object)
+    infinite = (exact == np.inf) | (exact == -np.inf)
+    values = np.full(array.shape, np.nan)
+    if (np.abs(exact[~infinite]) <= _EXACT_INTEGERS).all() and (exact.astype(float) == exact).all():
+        values[~missing] = exact
+    else:
+        values[~missing] = np.where(infinite, exact, _ranks(exact))
+    return values

@@ -1,0 +1,1 @@
+"""Results for readers: summaries, tables, plots and R objects. Private."""
