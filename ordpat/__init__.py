@@ -12,6 +12,7 @@ from ordpat._results import TestResults
 from ordpat._version import __version__
 from ordpat.core.chi2 import weighted_chi2_sf
 from ordpat.core.partitions import Partition
+from ordpat.data.files import read_series
 
 __all__ = [
     "ComparisonResults",
@@ -26,6 +27,7 @@ __all__ = [
     "compare",
     "pattern_counts",
     "pattern_covariance",
+    "read_series",
     "simulate",
     "weighted_chi2_sf",
 ]

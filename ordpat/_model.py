@@ -136,7 +136,7 @@ class OrdinalSymmetryTest:
         center: bool = True,
         use_correction: bool = True,
         workers: int | None = None,
-        progress: bool = False,
+        progress: bool | str = False,
     ) -> TestResults:
         """Run the test. For dask-backed data the results are lazy.
 
@@ -154,8 +154,8 @@ class OrdinalSymmetryTest:
             Undo the downward bias that centring causes. Without centring it has no effect.
         workers : int, optional
             Threads for a batch. Default: ``ORDPAT_NUM_THREADS``, else all cores.
-        progress : bool
-            Show a progress bar on standard error.
+        progress : bool or "auto"
+            Show a progress bar on standard error; with ``"auto"``, only once a run proves long.
 
         Raises
         ------
@@ -164,9 +164,9 @@ class OrdinalSymmetryTest:
         """
         estimator = Estimator.checked(method, kernel, bandwidth, center, use_correction)
         task = Testing(self._embedding, self._partition, estimator)
-        records, layout = self._sample.compute(
-            task, self._embedding, workers, _checks.flag(progress, "progress")
-        )
+        if progress != "auto":
+            progress = _checks.flag(progress, "progress")
+        records, layout = self._sample.compute(task, self._embedding, workers, progress)
         options = {name: str(value) for name, value in self._options.items() if value is not None}
         return checked_results(Fit(records, layout, task, options, self._sample.notes))
 

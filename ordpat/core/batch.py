@@ -13,6 +13,7 @@ from ordpat import _checks
 from ordpat._typing import Array
 
 THREADS_VARIABLE = "ORDPAT_NUM_THREADS"
+_PATIENCE = 2  # seconds before an "auto" progress bar appears
 _CHUNK_COST = 1 << 19  # samples in a chunk: enough to hide Python's overhead, few enough for cache
 
 
@@ -56,7 +57,7 @@ def run(
     delays: Sequence[int],
     dtype: np.dtype,
     workers: int | None = None,
-    progress: bool = False,
+    progress: bool | str = False,
 ) -> Array:
     """Records shaped (channel, span, delay). Chunks do not depend on the number of workers."""
     nchannels, nspans = len(batch.values), len(batch.starts)
@@ -73,12 +74,14 @@ def run(
         task.fill(chunk, delays[i], out[first:last, i])
         return last - first
 
-    _spread(work, jobs, min(thread_count(workers), len(jobs)), out.size if progress else None)
+    _spread(work, jobs, min(thread_count(workers), len(jobs)), out.size, progress)
     return out.reshape(nchannels, nspans, len(delays))
 
 
 def chunk_ends(costs: Array) -> Iterator[tuple[int, int]]:
     """Cut a sequence of costs into ranges of about equal total."""
+    if len(costs) == 1:
+        return iter([(0, 1)])
     chunk_of = (np.cumsum(costs) - costs) // _CHUNK_COST
     ends = [0, *(np.flatnonzero(chunk_of[1:] != chunk_of[:-1]) + 1).tolist(), len(costs)]
     return zip(ends[:-1], ends[1:], strict=True)
@@ -100,7 +103,8 @@ def _spread(
     work: Callable[[tuple[int, int, int]], int],
     jobs: list[tuple[int, int, int]],
     threads: int,
-    progress_total: int | None,
+    total: int,
+    progress: bool | str,
 ) -> None:
     with ExitStack() as stack:
         finished: Iterator[int] = map(work, jobs)
@@ -110,10 +114,11 @@ def _spread(
             stack.callback(pool.shutdown, cancel_futures=True)
             finished = pool.map(work, jobs)
         bar = None
-        if progress_total is not None:
+        if progress and (progress != "auto" or len(jobs) > 1):
             from tqdm.auto import tqdm
 
-            bar = stack.enter_context(tqdm(total=progress_total, unit="test"))
+            wait = _PATIENCE if progress == "auto" else 0
+            bar = stack.enter_context(tqdm(total=total, unit="test", delay=wait))
         for count in finished:
             if bar is not None:
                 bar.update(count)

@@ -15,8 +15,8 @@ import numpy as np
 from ordpat._typing import Array
 from ordpat.core.jit import compiled
 
-_AGREEMENT = 1e-7  # between successive sums; the later one is then good to about its square
-_NEGLIGIBLE = 1e-15
+_AGREEMENT = 1e-6  # between successive sums; the later one is then good to about its square
+_NEGLIGIBLE = 1e-14
 _MOST_HALVINGS = 14
 
 

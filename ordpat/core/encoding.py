@@ -1,6 +1,6 @@
 """Samples to window states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,17 +54,17 @@ def encode(chunk: Chunk, order: int, delay: int, close_up: bool) -> Windows:
     values.flags.writeable = False  # one compiled version serves writable and read-only input
     spans = np.array([chunk.channels, chunk.starts, chunk.stops], dtype=np.int64)
     usable_delay = min(delay, values.shape[2])  # any longer delay leaves no windows either
-    _encode(values, spans, order, usable_delay, table.by_signature, table.skipped, states, nmissing)
+    tally = np.zeros((len(lengths), table.skipped + 1), dtype=np.int64)
+    _encode(values, spans, order, usable_delay, table.by_signature, states, tally, nmissing)
+    all_missing = (nmissing == lengths) & (lengths > 0)
     if close_up and nmissing.any():
-        windows = encode(_closed_up(chunk), order, delay, close_up=False)
-        windows.all_missing[:] = (nmissing == lengths) & (lengths > 0)
-        return windows
+        return replace(encode(_closed_up(chunk), order, delay, False), all_missing=all_missing)
     if len(chunk.breaks):
         inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
         reach = (order - 1) * usable_delay
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
-    all_missing = (nmissing == lengths) & (lengths > 0)
-    return Windows(table, delay, states, offsets, tally_states(states, offsets, table), all_missing)
+        tally = tally_states(states, offsets, table)
+    return Windows(table, delay, states, offsets, tally, all_missing)
 
 
 def tally_states(states: Array, offsets: Array, table: StateTable) -> Array:
@@ -98,16 +98,18 @@ def _encode(
     order: int,
     delay: int,
     by_signature: Array,
-    skipped: int,
     states: Array,
+    tally: Array,
     nmissing: Array,
 ) -> None:
     reach = (order - 1) * delay
     block = max(_BLOCK, min(reach, values.shape[2]))
     buffer = np.empty(min(block + reach, values.shape[2]), values.dtype)
     signatures = np.empty(block, np.uint32)
+    incomplete = len(by_signature) - 1
     position = 0
     for series in range(spans.shape[1]):
+        counts = tally[series]
         channel, start, stop = spans[0, series], spans[1, series], spans[2, series]
         for trial in range(values.shape[1]):
             for first in range(start, stop, block):
@@ -123,6 +125,8 @@ def _encode(
                 # The signature of patterns._signatures, one vectorised pass for each pair.
                 for t in range(count):
                     signatures[t] = 0
+                for t in range(count, len(out)):
+                    signatures[t] = incomplete
                 radix = 1
                 for later in range(1, order):
                     value = buffer[(order - 1 - later) * delay :]
@@ -132,10 +136,6 @@ def _encode(
                             digit = radix if other[t] < value[t] else 0
                             signatures[t] += digit + (radix if other[t] <= value[t] else 0)
                     radix *= 2 * later + 1
-                for t in range(count):
-                    out[t] = by_signature[signatures[t]]
-                for t in range(count, len(out)):
-                    out[t] = skipped
 
                 if missing:
                     for t in range(len(out)):
@@ -143,7 +143,11 @@ def _encode(
                     for j in range(order):
                         other = buffer[j * delay :]
                         for t in range(count):
-                            out[t] = skipped if other[t] != other[t] else out[t]
+                            signatures[t] = incomplete if other[t] != other[t] else signatures[t]
+                for t in range(len(out)):
+                    state = by_signature[signatures[t]]
+                    out[t] = state
+                    counts[state] += 1
 
 
 @compiled

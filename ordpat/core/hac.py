@@ -13,12 +13,13 @@ from scipy import sparse
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.encoding import Windows
-from ordpat.core.jit import compiled, compiled_sums
+from ordpat.core.jit import aligned_zeros, compiled, compiled_sums
 from ordpat.core.kernels import LagWeights
 from ordpat.core.sparse import combine_rows
 
 _FEW_COLUMNS = 16
-_FILTER_BLOCK = 512
+_LANES = 8  # stretches of time filtered side by side, one in each slot of a vector register
+_LANE_LENGTH = 256
 _FILTER_LAGS = 768  # where the FFT overtakes the direct filter
 _PAIR_LAGS_PER_COLUMN = 40  # where it overtakes the pairs
 _PAIR_BLOCK = 1 << 21  # windows indexed by state at a time
@@ -31,16 +32,15 @@ def long_run_covariance(
     nobs = np.maximum(windows.nobs, 1)
     means = combine_rows(windows.tally, rows, width) * (center / nobs)[:, None]
     out = np.zeros((len(nobs), width, width))
-    if width <= _FEW_COLUMNS:
-        direct, most_lags = _sum_by_filter, _FILTER_LAGS
-    else:
-        direct, most_lags = _sum_by_pairs, _PAIR_LAGS_PER_COLUMN * width
-    is_wide = lags.nlags > most_lags
-    if not is_wide.all():
-        chosen = np.flatnonzero(~is_wide)
-        direct(
-            chosen, windows.states, windows.offsets, lags.weights, lags.offsets, rows, means, out
-        )
+    is_narrow = width <= _FEW_COLUMNS
+    is_wide = lags.nlags > (_FILTER_LAGS if is_narrow else _PAIR_LAGS_PER_COLUMN * width)
+    chosen = np.flatnonzero(~is_wide)
+    series = chosen, windows.states, windows.offsets, lags.weights, lags.offsets, rows, means
+    if len(chosen) and is_narrow:
+        steps = _LANE_LENGTH + int(lags.nlags[chosen].max()) + 8
+        _sum_by_filter(*series, aligned_zeros(width + 1, steps * _LANES), out)
+    elif len(chosen):
+        _sum_by_pairs(*series, out)
     for i in np.flatnonzero(is_wide):
         states = windows.states[windows.offsets[i] : windows.offsets[i + 1]]
         weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
@@ -58,47 +58,52 @@ def _sum_by_filter(
     weight_offsets: Array,
     rows: SparseRows,
     means: Array,
+    scratch: Array,
     out: Array,
 ) -> None:
+    """Lanes are interleaved, so a lag is a shift by whole vectors and every load is aligned."""
     indptr, indices, data = rows
     skipped, width = len(indptr) - 2, means.shape[1]
     table = np.zeros((width, skipped + 1))
-    columns = np.zeros((width, _FILTER_BLOCK + _FILTER_LAGS + 4))
-    smooth = np.zeros(_FILTER_BLOCK)
+    block = np.zeros(scratch.shape[1], np.uint16)
+    kernel = np.zeros(_FILTER_LAGS + 8)
+    smooth = scratch[width]
     for series in chosen:
         own = states[offsets[series] : offsets[series + 1]]
-        kernel = weights[weight_offsets[series] : weight_offsets[series + 1]]
-        nlags = len(kernel)
+        given = weights[weight_offsets[series] : weight_offsets[series + 1]]
+        nlags = (len(given) + 7) // 8 * 8
+        for lag in range(nlags):
+            kernel[lag] = given[lag] if lag < len(given) else 0.0
         for state in range(skipped):
             for c in range(width):
                 table[c, state] = -means[series, c]
             for entry in range(indptr[state], indptr[state + 1]):
                 table[indices[entry], state] += data[entry]
 
-        for first in range(0, len(own), _FILTER_BLOCK):
-            count = min(_FILTER_BLOCK, len(own) - first)
-            block = own[first : first + count + nlags]
+        for first in range(0, len(own), _LANES * _LANE_LENGTH):
+            length = min(_LANE_LENGTH, (len(own) - first + _LANES - 1) // _LANES)
+            count = length * _LANES
+            for lane in range(_LANES):
+                stretch = own[first + lane * length :]
+                for t in range(length + nlags):
+                    block[t * _LANES + lane] = stretch[t] if t < len(stretch) else skipped
             for c in range(width):
-                column, value = columns[c], table[c]
-                for t in range(len(block)):
-                    column[t] = value[block[t]]
-                for t in range(len(block), count + nlags + 4):
-                    column[t] = 0
+                for t in range(count + nlags * _LANES):
+                    scratch[c, t] = table[c, block[t]]
             for c in range(width):
                 for t in range(count):
                     smooth[t] = 0
-                for lag in range(0, nlags, 4):  # four lags a pass spare three loads and stores
-                    k0 = kernel[lag]
-                    k1 = kernel[lag + 1] if lag + 1 < nlags else 0.0
-                    k2 = kernel[lag + 2] if lag + 2 < nlags else 0.0
-                    k3 = kernel[lag + 3] if lag + 3 < nlags else 0.0
-                    z = columns[c, lag:]
+                for lag in range(0, nlags, 8):  # eight lags a pass spare seven loads and stores
+                    z, k = scratch[c, lag * _LANES :], kernel[lag:]
                     for t in range(count):
-                        smooth[t] += k0 * z[t] + k1 * z[t + 1] + k2 * z[t + 2] + k3 * z[t + 3]
+                        total = smooth[t]
+                        for j in range(8):
+                            total += k[j] * z[t + j * _LANES]
+                        smooth[t] = total
                 for other in range(width):
-                    column, total = columns[other], 0.0
+                    total = 0.0
                     for t in range(count):
-                        total += column[t] * smooth[t]
+                        total += scratch[other, t] * smooth[t]
                     out[series, other, c] += total
 
 

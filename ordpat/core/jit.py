@@ -8,6 +8,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+from ordpat._typing import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,3 +31,11 @@ def compiled(function: Function) -> Function:
 def compiled_sums(function: Function) -> Function:
     """As `compiled`, and let sums be reordered so that they vectorise."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def aligned_zeros(rows: int, columns: int) -> Array:
+    """Scratch space whose rows start on cache lines. A vector load across two costs double."""
+    columns += -columns % 8
+    memory = np.zeros(rows * columns + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + rows * columns].reshape(rows, columns)

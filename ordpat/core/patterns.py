@@ -68,7 +68,7 @@ class StateTable:
 
     npatterns: int
     skipped: int  # the last state
-    by_signature: Array
+    by_signature: Array  # the state for each signature, then `skipped`
     levels: Array  # a window in each state but the last
     rises: Array  # the states in which some value exceeds the one before it
     falls: Array
@@ -87,7 +87,7 @@ def state_table(order: int) -> StateTable:
     first_seen = np.sort(np.unique(signatures, return_index=True)[1])
     skipped = len(first_seen)
 
-    by_signature = np.full(signatures.max() + 1, skipped, dtype=np.uint16)
+    by_signature = np.full(signatures.max() + 2, skipped, dtype=np.uint16)
     by_signature[signatures[first_seen]] = np.arange(skipped)
     states = by_signature[signatures].astype(np.int64)
     patterns = np.tile(np.arange(npatterns), len(merges))

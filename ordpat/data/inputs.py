@@ -15,7 +15,8 @@ from ordpat.data.sample import Sample
 from ordpat.data.timeaxis import TimeAxis, arrange
 from ordpat.data.values import as_values, stack_values
 
-NOTES_ATTRIBUTE = "ordpat_notes"  # where read_series leaves notes for the summary
+# Where read_series leaves notes for the summary, and the name of an index that it knows to be time.
+NOTES_ATTRIBUTE, TIME_ATTRIBUTE = "ordpat_notes", "ordpat_time"
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ def _from_pandas(data: pd.Series | pd.DataFrame, axes: Axes, what: str) -> Sampl
         pooled_axis = 1
     if axes.pool is not None and _pandas_axis(axes.pool, data.ndim, "pool") != pooled_axis:
         raise ValueError("pool must be the axis of trials, not the time axis")
-    labels, indexer, notes = arrange(data.index)
+    is_time = data.index.name is not None and data.attrs.get(TIME_ATTRIBUTE) == data.index.name
+    labels, indexer, notes = arrange(data.index, is_time)
     if isinstance(data, pd.Series):
         values, channels = as_values(data, what)[None], Layout("pandas", name=data.name)
     elif axes.pool is not None:

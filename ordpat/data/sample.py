@@ -70,7 +70,11 @@ class Sample:
         return ", ".join(parts)
 
     def compute(
-        self, task: Task, embedding: Embedding, workers: int | None = None, progress: bool = False
+        self,
+        task: Task,
+        embedding: Embedding,
+        workers: int | None = None,
+        progress: bool | str = False,
     ) -> tuple[Any, Layout]:
         """One record for each test, in the shape of the layout."""
         layout, workers = self.layout(embedding), thread_count(workers)

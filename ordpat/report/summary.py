@@ -31,6 +31,8 @@ def summarize(fit: Fit, alpha: float, adjust: str, rng: Seed) -> TextSummary:
     else:
         facts, details = _single_facts(fit, alpha), [_pattern_table(fit)]
         verdict = wording.conclusion(fit.flat["pvalue"][0], alpha)
+        if fit.flat["pvalue"][0] < alpha and fit.interval(alpha)[1] >= 0:
+            verdict += " The interval for D2 reaches zero all the same: near zero it is cautious."
     head = _side_by_side(title, _data_facts(fit) + _method_facts(fit), facts)
     return _assemble([head, *details], words.null, words.alternative, verdict, wording.notes(fit))
 

@@ -1,0 +1,89 @@
+"""Reading columns of numbers, whose decimal mark the whole file decides."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ordpat.data.files import cells
+from ordpat.data.files.dialect import spread
+from ordpat.data.files.table import Column
+
+
+def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(\d+|[1-9]\d{{0,2}}(\{thousands}\d{{3}})+)"
+    return re.compile(rf"[+-]?({whole}(\{decimal}\d*)?|\{decimal}\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_THOUSANDS = {".": ",", ",": "."}
+
+
+def decimal_evidence(columns: list[Column]) -> str | None:
+    """The decimal mark, if some cells can be read with one mark only and none with the other."""
+    marks = {mark for column in columns for mark in _votes(spread(list(column.cells)))}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _votes(texts: Any) -> list[str]:
+    votes = []
+    for text in map(cells.bare_number, texts):
+        possible = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+        if len(possible) == 1:
+            votes += possible
+    return votes
+
+
+def read_numbers(
+    column: Column, decimal: str | None, elsewhere: str | None, sep: str, missing: Collection[str]
+) -> Any:
+    """``decimal`` is the user's word, and ``elsewhere`` the evidence of the file's columns."""
+    codes, distinct = pd.factorize(column.cells)
+    texts = [None if cell.lower() in missing else cells.bare_number(cell) for cell in distinct]
+    present = [text for text in texts if text is not None]
+    if decimal is None:
+        votes = _votes(spread(present)) or _votes(present)
+        decimal = (
+            max(".,", key=votes.count) if votes else elsewhere or _usual_mark(column, present, sep)
+        )
+    spelling, thousands = _SPELLINGS[decimal], _THOUSANDS[decimal]
+    plain = []
+    for code, text in enumerate(texts):
+        if text is not None and not spelling.fullmatch(text):
+            raise column.complain(
+                int(np.argmax(codes == code)),
+                "is not a number: correct it, or list it in na_values (--na-values) as missing",
+            )
+        plain.append(text and text.replace(thousands, "").replace(decimal, "."))
+
+    if all(text is None or text.lstrip("+-").isdigit() for text in plain):
+        whole = [None if text is None else int(text) for text in plain]
+        largest = max((abs(value) for value in whole if value is not None), default=0)
+        if None not in whole and largest < 2**63:
+            return np.array(whole, dtype=np.int64)[codes]
+        if 2**53 < largest < 2**63:
+            return pd.array(whole, dtype="Int64")[codes]
+    return np.array([np.nan if text is None else float(text) for text in plain])[codes]
+
+
+def _usual_mark(column: Column, texts: list[str], sep: str) -> str:
+    """Every cell reads both ways, as 1,023 and 987 do. Settle only what is not really in doubt."""
+    marked = [text for text in texts if re.fullmatch(r"[+-]?\d+[.,]\d{3}", text)]
+    if not marked:
+        return "."
+    if "," in marked[0]:
+        if sep == ",":
+            return "."
+    else:
+        unmarked = [abs(int(text)) for text in texts if text.lstrip("+-").isdigit()]
+        largest = max(abs(float(text.replace(",", "."))) for text in marked)
+        if not unmarked or (sep != ";" and np.median(unmarked) <= largest + 1):
+            return "."
+    row = next(i for i, cell in enumerate(column.cells) if cells.bare_number(cell) == marked[0])
+    raise column.complain(
+        row,
+        "is ambiguous, as its separator could mark decimals or thousands: name the decimal mark "
+        "with decimal='.' or decimal=',' (--decimal)",
+    )

@@ -1,0 +1,28 @@
+"""Finding the columns that a user names."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+Selection: TypeAlias = str | Sequence[str] | Callable[[str], bool] | None
+
+
+def select(names: list[str], columns: Selection) -> list[str]:
+    if columns is None or callable(columns):
+        return [name for name in names if columns is None or columns(name)]
+    wanted = [columns] if isinstance(columns, str) else columns
+    return list(dict.fromkeys(find(names, name) for name in wanted))
+
+
+def find(names: list[str], wanted: str) -> str:
+    """The name itself, else the only one that differs in case, else a position counted from 1."""
+    if not isinstance(wanted, str):
+        raise TypeError(f"columns are named by strings, not {wanted!r}: choose from {names}")
+    if wanted in names:
+        return wanted
+    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    is_position = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
+    if is_position and not any(name.isdecimal() for name in names):
+        return names[int(wanted) - 1]
+    raise ValueError(f"the file has no column {wanted!r}: choose from {names}")
