@@ -114,12 +114,22 @@ def _load(args: argparse.Namespace) -> pd.DataFrame:
         source: Any = io.StringIO(sunspots.load_pandas().data.to_csv(index=False))
     else:
         source = sys.stdin.buffer if args.file == "-" else args.file
-    columns = args.column
-    if args.formula is not None:
-        from ordpat.data.formulas import parse
+    options = _given(args, *_READING)
+    if args.formula is None:
+        return ordpat.read_series(source, args.column, **options)
+    from ordpat.data.formulas import parse
 
-        columns = parse(args.formula).variables.__contains__
-    return ordpat.read_series(source, columns, **_given(args, *_READING))
+    formula, names = parse(args.formula), []
+
+    def is_mentioned(name: str) -> bool:  # a fault in another column must not stop the test
+        names.append(name)
+        return name in formula.variables
+
+    frame = ordpat.read_series(source, is_mentioned, **options)
+    for name in formula.columns:
+        if name not in names:
+            raise ValueError(f"the file has no column {name!r}: choose from {names}")
+    return frame
 
 
 def _choose(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame | pd.Series:

@@ -87,7 +87,7 @@ def _lag_one_moments(
                 count = transitions[a, b]
                 transitions[a, b] = 0
             else:
-                a, b = np.int64(own[step]), np.int64(own[step + 1])
+                a, b = own[step], own[step + 1]
                 repeats += 1
                 if a == b and step + 2 < len(own) and own[step + 2] == b:
                     continue  # a flat stretch touches every pattern: add it once

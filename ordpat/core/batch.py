@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -84,7 +85,7 @@ def chunk_ends(costs: Array) -> Iterator[tuple[int, int]]:
         return iter([(0, 1)])
     chunk_of = (np.cumsum(costs) - costs) // _CHUNK_COST
     ends = [0, *(np.flatnonzero(chunk_of[1:] != chunk_of[:-1]) + 1).tolist(), len(costs)]
-    return zip(ends[:-1], ends[1:], strict=True)
+    return pairwise(ends)
 
 
 def thread_count(workers: int | None) -> int:

@@ -5,9 +5,9 @@ import numpy as np
 from ordpat._typing import Array
 from ordpat.core.adaptive import Spectrum
 
-_DRAWS = 9999
+_DRAWS = 4999
 _NODES = 10  # exact tail probabilities for each test, between which its draws are interpolated
-_WORKSPACE = 1 << 22
+_WORKSPACE = 1 << 20
 
 
 def adjust(pvalues: Array, method: str) -> Array:
@@ -34,14 +34,15 @@ def max_t(pvalues: Array, stacked: Array, terms: Array, rng: np.random.Generator
     all tests unchanged, dependence included, and gives each an exactly uniform p-value.
     """
     normals = rng.standard_normal((terms.max() + 1, _DRAWS))
-    squared_lengths = np.cumsum(normals * normals, axis=0)
+    squared_lengths = np.tri(len(normals)) @ (normals * normals)  # of the first 1, 2, ... rows
     descending = np.argsort(-pvalues, kind="stable")
     adjusted = np.empty(len(pvalues))
     strongest = np.zeros(_DRAWS)  # over the tests so far, on the scale of _strength
     step = max(_WORKSPACE // (_DRAWS * stacked.shape[2]), 1)
     for first in range(0, len(pvalues), step):
         tests = descending[first : first + step]
-        mixed = stacked[tests, : len(normals)].transpose(0, 2, 1) @ normals
+        rows = stacked[tests, : len(normals)].transpose(0, 2, 1).reshape(-1, len(normals))
+        mixed = (rows @ normals).reshape(len(tests), -1, _DRAWS)
         norms = np.sqrt(np.einsum("tcd,tcd->td", mixed, mixed) / squared_lengths[terms[tests]])
         nodes = np.linspace(norms.min(axis=1), norms.max(axis=1), _NODES, axis=1)
         at_nodes = _strength(Spectrum.of(stacked[tests], terms[tests]).distance_tail(nodes**2))

@@ -12,8 +12,8 @@ REASONS = {
     "ok": "",
     "all missing": "all its values are missing. Check how it was read, transformed or selected",
     "too few windows": (
-        f"it is too short, with fewer than {MIN_WINDOWS} usable windows. Use more data or a smaller "
-        "order or delay, and check for missing values, gaps and dropped ties"
+        f"it is too short, with fewer than {MIN_WINDOWS} usable windows. Use more data or a "
+        "smaller order or delay, and check for missing values, gaps and dropped ties"
     ),
     "constant": "it is constant within every window. Check the sensor or the column chosen",
     "monotone": (

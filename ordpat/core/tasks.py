@@ -121,7 +121,7 @@ class Testing(Covariance):
         else:
             out["bandwidth"] = n / terms
             covariance = cosines.transpose(0, 2, 1) @ cosines / terms[:, None, None]
-            out["weights"] = weights = _eigenvalues(covariance)
+            out["weights"] = weights = _cosine_weights(cosines, terms)
             balanced = is_balanced(self.embedding.ties, out["tie_fraction"])
             stacked = stack_free(space, delta * np.sqrt(n)[:, None], cosines, balanced)
             spectrum = Spectrum.of(stacked, terms)
@@ -167,3 +167,11 @@ def _eigenvalues(covariances: Array) -> Array:
             used = np.flatnonzero(matrix.diagonal())
             out[: len(used)] = np.linalg.eigvalsh(matrix[np.ix_(used, used)])[::-1]
     return np.where(values > _ROUNDING, values, 0.0)
+
+
+def _cosine_weights(cosines: Array, terms: Array) -> Array:
+    """The eigenvalues of the cosine covariance, which has at most as many as there are terms."""
+    values = np.linalg.svd(cosines, compute_uv=False) ** 2 / terms[:, None]
+    weights = np.zeros((len(cosines), cosines.shape[2]))
+    weights[:, : values.shape[1]] = np.where(values > _ROUNDING, values, 0.0)
+    return weights

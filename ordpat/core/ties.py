@@ -55,7 +55,7 @@ def _relabel(states: Array, replacements: Array) -> None:
 
 
 @compiled
-def _scramble(stream: np.uint64, counter: int) -> np.uint64:
+def _scramble(stream: np.uint64, counter: int | np.int64) -> np.uint64:
     """The output of the SplitMix64 generator at any position of a stream."""
     z = stream + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -1,10 +1,12 @@
 """The residuals of a fitted statsmodels model."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import TiesWarning, warn
 from ordpat._typing import Array
 from ordpat.data.timeaxis import as_stamps
 
@@ -14,25 +16,44 @@ RESIDUALS_NOTE = (
 )
 
 
+def warn_of_tilted_ties(pairs: Iterable[tuple[Array, Array]]) -> None:
+    """Check (response, residuals) pairs. Taking out even a tiny trend breaks all ties one way."""
+    for response, resid in pairs:
+        tilts = np.sign(np.diff(resid)[np.diff(response) == 0])
+        net, broken = abs(np.nansum(tilts)), np.nansum(np.abs(tilts))
+        if net > 4 * np.sqrt(broken) and net > 0.25 * np.sqrt(len(response)):
+            warn(
+                "the response has many equal neighbours, and the fitted values break these ties in "
+                "one direction, as a trend does: the p-value is biased. Test the response itself, "
+                "or its differences",
+                TiesWarning,
+            )
+            return
+
+
 def residuals(results: Any, what: str) -> tuple[Any, tuple[str, ...]]:
     """The residuals, with rows that the model dropped put back as missing, and notes."""
     if not hasattr(results, "resid"):
         raise TypeError(
-            f"{what} is a {type(results).__name__}, which has no .resid: pass the kind of "
-            "residuals you mean to test"
+            f"{what} is a {type(results).__name__}, which has no .resid: fit the model first, or "
+            "pass the kind of residuals that you mean to test"
         )
     resid, notes = results.resid, [RESIDUALS_NOTE]
     if isinstance(resid, pd.Series):
         resid = resid.rename("residuals")
+    response = np.squeeze(getattr(getattr(results, "model", None), "endog", ()))
+    if response.ndim == 1 and response.shape == np.shape(resid):
+        warn_of_tilted_ties([(response, np.asarray(resid))])
     # A state-space filter starts from nothing: with d = 1 the first residual is the first level.
     burn = max(getattr(results, name, 0) or 0 for name in ("loglikelihood_burn", "nobs_diffuse"))
     if burn:
         resid = resid.iloc[burn:] if hasattr(resid, "iloc") else resid[burn:]
         notes.append(f"Start-up residuals of the filter were left out: {burn}.")
-    dropped = getattr(getattr(results.model, "data", None), "missing_row_idx", None)
+    source = getattr(getattr(results, "model", None), "data", None)
+    dropped = getattr(source, "missing_row_idx", None)
     if dropped is not None and len(dropped):
         kept = np.delete(np.arange(len(resid) + len(dropped)), dropped)
-        resid = _restore_rows(resid, kept, getattr(results.model.data, "frame", None))
+        resid = _restore_rows(resid, kept, getattr(source, "frame", None))
     return resid, tuple(notes)
 
 

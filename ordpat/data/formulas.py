@@ -14,12 +14,12 @@ from formulaic.errors import FormulaicError
 from ordpat import _checks
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array
-from ordpat.data.fitted import RESIDUALS_NOTE
+from ordpat.data.fitted import RESIDUALS_NOTE, warn_of_tilted_ties
 from ordpat.data.inputs import NOTES_ATTRIBUTE, Axes
 from ordpat.data.layout import Layout
 from ordpat.data.sample import Sample
 from ordpat.data.timeaxis import TimeAxis, arrange, as_stamps, time_order
-from ordpat.data.values import as_floats, as_values, stack_values
+from ordpat.data.values import as_floats, as_values
 
 _FORM = "write it as 'response ~ regressors | groups', for example 'diff(log(close)) ~ 1 | ticker'"
 
@@ -30,6 +30,11 @@ class ParsedFormula:
     regressors: Any  # a formulaic formula, or None for an intercept alone
     groups: list[str]
     variables: set[str]  # every name that it mentions
+
+    @property
+    def columns(self) -> list[str]:
+        """The names that can only be columns."""
+        return [*self.groups, *(factor.expr for factor in self.responses if _is_column(factor))]
 
 
 def parse(formula: Any) -> ParsedFormula:
@@ -86,7 +91,7 @@ def from_formula(
         raise TypeError("a formula runs along the rows: use time= in place of axis or dim")
     parsed = parse(formula)
     trial = [] if axes.pool is None else [axes.pool]
-    columns = [*parsed.groups, *trial, *(f.expr for f in parsed.responses if _is_column(f))]
+    columns = [*parsed.columns, *trial]
     table = _as_table(data, columns if time is None else [*columns, time], parsed.variables)
     stamps = table.index if time is None else _time_column(table, time)
     pieces = _split(table, [*parsed.groups, *trial])
@@ -113,7 +118,7 @@ def from_formula(
         stretch = gaps.searchsorted(np.arange(start, stop), side="right")
         frame = used.iloc[start:stop].reset_index(drop=True)
         evaluated.append(_evaluate(parsed, frame, {**scope, **_transforms(stretch)}))
-    values = stack_values([np.concatenate(response) for response in zip(*evaluated, strict=True)])
+    values = np.concatenate([[tested for _, tested in group] for group in evaluated], axis=1)
 
     names = [factor.expr for factor in parsed.responses]
     channels = Layout("pandas", name=formula)
@@ -134,6 +139,8 @@ def from_formula(
         ends = np.append(starts[first][1:], stops[-1])
         sample = replace(sample, starts=starts[first], stops=ends, spans=spans)
     sample.check("skip", f"formula {formula!r}")  # the first difference is missing by design
+    if parsed.regressors is not None:
+        warn_of_tilted_ties(pair for group in evaluated for pair in group)
     return sample
 
 
@@ -143,7 +150,7 @@ def _as_table(data: Any, columns: list[Hashable], mentioned: set[str]) -> pd.Dat
         data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame):
         raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}")
-    if data.empty:
+    if len(data) == 0:
         raise InfeasibleTestError("data is empty: there is no series to test")
     wanted = {*columns, *mentioned}
     table = data.copy(deep=False)
@@ -226,7 +233,7 @@ def _refuse_missing(table: pd.DataFrame) -> None:
 
 
 def _transforms(stretch: Array) -> dict[str, Any]:
-    """Functions for formulas. ``stretch`` numbers the runs between gaps, which lags do not cross."""
+    """Functions for formulas. ``stretch`` numbers the runs between gaps; lags stay in one."""
 
     def lag(x: Any, periods: int = 1) -> pd.Series:
         series = pd.Series(x)
@@ -240,23 +247,26 @@ def _transforms(stretch: Array) -> dict[str, Any]:
     return {"lag": lag, "diff": diff, "sqrt": np.sqrt, "abs": np.abs}
 
 
-def _evaluate(parsed: ParsedFormula, frame: pd.DataFrame, scope: dict[str, Any]) -> list[Array]:
-    """The series to test in one group."""
+def _evaluate(
+    parsed: ParsedFormula, frame: pd.DataFrame, scope: dict[str, Any]
+) -> list[tuple[Array, Array]]:
+    """Each response in one group, with the series to test for it."""
     responses = [
         frame[factor.expr] if _is_column(factor) else _expression(factor, frame, scope)
         for factor in parsed.responses
     ]
     checked = [
-        as_values(response, f"response {factor.expr!r}")
+        as_floats(as_values(response, f"response {factor.expr!r}"))
         for factor, response in zip(parsed.responses, responses, strict=True)
     ]
     if parsed.regressors is None:  # subtracting a mean could only add rounding
-        return [as_floats(values) for values in checked]
+        return [(values, values) for values in checked]
     design = _model_matrix(parsed.regressors, frame, scope, na_action="drop")
     design = design.reindex(frame.index).to_numpy(dtype=np.float64, na_value=np.nan)
     if np.isinf(design).any():
         raise ValueError("a regressor has an infinite value: replace it by NaN")
-    return [_residuals(y.to_numpy(dtype=np.float64, na_value=np.nan), design) for y in responses]
+    floats = [y.to_numpy(dtype=np.float64, na_value=np.nan) for y in responses]  # never ranks
+    return [(y, _residuals(y, design)) for y in floats]
 
 
 def _expression(factor: Any, frame: pd.DataFrame, scope: dict[str, Any]) -> pd.Series:

@@ -54,7 +54,7 @@ def _convert(data: Any, axes: Axes, what: str) -> Sample:
         from ordpat.data.rvectors import from_r
 
         return _convert(from_r(data, what), axes, what)
-    if hasattr(type(data), "summary") and hasattr(data, "model"):
+    if any(cls.__module__.startswith("statsmodels.") for cls in type(data).__mro__):
         from ordpat.data.fitted import residuals
 
         series, notes = residuals(data, what)

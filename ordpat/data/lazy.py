@@ -28,7 +28,7 @@ def run_lazily(task: Task, sample: Sample, embedding: Embedding, dtype: np.dtype
     for starts, stops in groups:
         first, last = int(starts[0]), int(stops.max())
         block = values[..., first:last]
-        whole = {trial_axis: -1, time_axis: -1}
+        whole: dict[int, int | str] = {trial_axis: -1, time_axis: -1}
         if sample.spans is None and block.numblocks[-2:] != (1, 1):
             whole |= dict.fromkeys(range(trial_axis), "auto")  # fewer channels, each complete
         block = block.rechunk(whole)

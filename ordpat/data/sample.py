@@ -102,6 +102,7 @@ def check_values(
     with np.errstate(all="ignore"):
         if np.isfinite(values.sum()):  # one quick pass settles the usual case
             return
+    problems: list[tuple[np.ufunc, str, str]]
     problems = [(np.isinf, "an infinite value", "replace it by NaN to treat it as missing")]
     if missing == "raise":
         problems.append((np.isnan, "a missing value", "fill it in, or use missing='skip'"))

@@ -1,4 +1,4 @@
-"""Any container of numbers as a native array, with NaN for missing values and order kept exactly."""
+"""Any container of numbers as a native array: NaN where missing, and the order kept exactly."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal

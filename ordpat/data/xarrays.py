@@ -34,7 +34,7 @@ def from_xarray(data: xr.DataArray | xr.Dataset, axes: Axes, what: str) -> Sampl
     array = array.transpose(..., *consumed)
     dims = array.dims[: -len(consumed)]
     gone = [name for name, coord in array.coords.items() if set(coord.dims) & set(consumed)]
-    coords = array.drop_vars(gone).coords.to_dataset().compute()
+    coords = array.drop_vars(gone).coords.to_dataset()
     coords.attrs["unlabelled"] = tuple(other for other in dims if other not in coords.coords)
     indexes = tuple(
         array.indexes[other].copy() if other in array.indexes else pd.RangeIndex(size, name=other)
@@ -61,7 +61,7 @@ def _time_dimension(array: xr.DataArray, axes: Axes, what: str) -> Hashable:
         return axes.dim
     if "time" in dims:
         return "time"
-    free = [dim for dim in dims if dim != axes.pool]
+    free = [dim for dim in dims if dim not in (axes.pool, "variable")]
     stamped = [d for d in free if d in array.indexes and as_stamps(array.indexes[d]) is not None]
     for candidates in (stamped, free):
         if len(candidates) == 1:

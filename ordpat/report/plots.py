@@ -82,14 +82,14 @@ def _patterns(fit: Fit, ax: Any, alpha: float) -> None:
 
     order = fit.task.embedding.order
     is_crowded = len(shown) > 8
-    glyph_size = 12 if is_crowded else 22
+    glyph_size = 10 if is_crowded else 22
     for position, ranks in zip(x, rank_vectors(order)[shown], strict=True):
         _glyph(ax, position, ranks, glyph_size)
     labels = [pattern_labels(order)[j] for j in shown]
     ax.set_xticks(x, labels, rotation=90 * is_crowded)
     ax.tick_params(axis="x", length=0, pad=glyph_size + 11)
     selection = ", most uneven classes" if len(shown) < len(found["excess"]) else ""
-    ylabel = f"Frequency, with {wording.percent(1 - alpha)} interval of the excess"
+    ylabel = f"Frequency, with {wording.percent(1 - alpha)} interval"
     finish(ax, _title(fit), f"Pattern (ranks), by class{selection}", ylabel)
 
 

@@ -18,7 +18,7 @@ def finish(
 ) -> None:
     """Label the axes, with the legend between them and the title, where it hides nothing."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    columns = min(len(handles), 4)
+    columns = len(handles) if len(handles) <= 5 else 4
     ax.legend(
         handles,
         [handle.get_label() for handle in handles],
@@ -30,7 +30,9 @@ def finish(
         borderaxespad=0.1,
         borderpad=0.2,
     )
-    ax.set_title(literal(title), loc="left", fontsize="medium", pad=8 + 14 * -(-len(handles) // 4))
+    ax.set_title(
+        literal(title), loc="left", fontsize="medium", pad=8 + 14 * -(-len(handles) // columns)
+    )
     ax.set_xlabel(xlabel if math else literal(xlabel))
     ax.set_ylabel(ylabel)
     ax.spines[["top", "right"]].set_visible(False)

@@ -111,7 +111,7 @@ def _code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
-    if re.search(rb"[\x80-\xff]{3}", lines) and (best := from_bytes(lines).best()):
-        if "0,\n".encode(best.encoding) == b"0,\n":
-            return best.encoding
+    best = from_bytes(lines).best() if re.search(rb"[\x80-\xff]{3}", lines) else None
+    if best is not None and "0,\n".encode(best.encoding) == b"0,\n":
+        return best.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", lines) else "cp1252"

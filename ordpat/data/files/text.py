@@ -54,7 +54,7 @@ def read_text(
         {
             column.name: numbers(column)
             if column.kind in ("number", "missing")
-            else np.where(column.cells == "", None, column.cells)
+            else [cell or None for cell in column.cells]
             for column in chosen
             if column.name not in stamps
         },
@@ -81,7 +81,7 @@ def _time_columns(table: list[Column], time: str | bool | None, numbers: Any) ->
         candidates = candidates or [c for c in table if _counts_time(c, table, numbers)]
     if len(candidates) > 1:
         raise ValueError(
-            f"several columns could be the time axis ({', '.join(repr(c.name) for c in candidates)}): "
+            f"several columns could be the time axis, {[c.name for c in candidates]}: "
             "choose one with time (--time)"
         )
     if candidates and len(dates) == len(clocks) == 1 and candidates[0] in dates + clocks:

@@ -1,0 +1,168 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose, assert_array_equal
+
+from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, TiesWarning, pattern_counts, simulate
+
+from_formula = OrdinalSymmetryTest.from_formula
+
+
+@pytest.fixture(scope="module")
+def prices():
+    parts = [
+        pd.DataFrame(
+            {
+                "ticker": ticker,
+                "date": pd.bdate_range("2020", periods=n),
+                "close": 50 * np.exp(simulate.ar(n, 0.3, "exponential", rng=n).cumsum() / 50),
+                "x": simulate.ar(n, 0.5, rng=n + 1),
+            }
+        )
+        for ticker, n in (("B", 300), ("A", 180), ("C", 240))
+    ]
+    table = pd.concat(parts, ignore_index=True)
+    table.loc[[40, 350], "close"] = np.nan
+    table.loc[90, "x"] = np.nan
+    return table.assign(month=table["date"].dt.month, **{"adj close": table["close"]})
+
+
+@pytest.fixture(scope="module")
+def one(prices):
+    return prices[prices["ticker"] == "B"]
+
+
+@pytest.mark.parametrize("method", ["hac", "adaptive"])
+def test_groups_are_sorted_and_transformed_separately(prices, method):
+    shuffled = prices.sample(frac=1, random_state=0)
+    before = shuffled.copy()
+    res = from_formula("diff(log(`adj close`)) ~ 1 | ticker", shuffled, time="date").fit(method)
+    assert list(res.pvalue.index) == ["A", "B", "C"]
+    for ticker, group in prices.groupby("ticker"):
+        alone = OrdinalSymmetryTest(np.diff(np.log(group["close"]))).fit(method)
+        assert (res.nobs[ticker], res.pvalue[ticker]) == (alone.nobs, pytest.approx(alone.pvalue))
+    assert "put in time order" in str(res.summary())
+    pd.testing.assert_frame_equal(shuffled, before)
+
+
+def test_time_and_groups_may_be_in_the_index_or_iso_text(prices):
+    formula = "diff(close) ~ 1 | ticker"
+    expected = from_formula(formula, prices, time="date").fit().counts
+    backwards = prices[::-1]
+    for table, time in (
+        (backwards.set_index(["ticker", "date"]), "date"),
+        (backwards.set_index("date"), None),
+        (backwards.astype({"date": str}), "date"),
+    ):
+        pd.testing.assert_frame_equal(
+            from_formula(formula, table, time=time).fit().counts, expected
+        )
+    with pytest.warns(UserWarning, match="time='date'"):
+        from_formula(formula, backwards)
+
+
+def test_several_responses_groups_and_windows(prices):
+    res = from_formula("close + x ~ 1 | ticker", prices, time="date").windows(80).fit()
+    assert res.pvalue.index.names == ["series", "ticker", "date"]
+    part = prices[prices["ticker"] == "C"].iloc[160:240]
+    assert res.pvalue["x", "C", part["date"].iloc[0]] == OrdinalSymmetryTest(part["x"]).fit().pvalue
+    with pytest.warns(InfeasibleTestWarning, match="ticker=A"):
+        assert from_formula("x ~ 1 | ticker", prices).windows(200).fit().nobs.iloc[0] == 0
+
+
+def test_residuals_by_group_keep_missing_rows_as_gaps(prices):
+    res = from_formula("close ~ x + C(month) | ticker", prices).fit()
+    for ticker, group in prices.groupby("ticker"):
+        resid = smf.ols("close ~ x + C(month)", group).fit().resid.reindex(group.index)
+        assert_array_equal(res.counts.loc[ticker], pattern_counts(resid))
+
+
+def test_a_missing_category_is_a_gap_and_ties_survive_a_regression(one):
+    table = one.assign(y=np.round(one["x"].fillna(0)), kind=["a"] * 150 + [None] + ["b"] * 149)
+    resid = table["y"] - table.groupby("kind")["y"].transform("mean")
+    assert_allclose(from_formula("y ~ kind", table).fit().counts, pattern_counts(resid))
+
+
+def test_a_trend_that_breaks_ties_one_way_warns():
+    table = pd.DataFrame({"y": simulate.process("rounded", 1500, rng=0), "t": range(1500)})
+    with pytest.warns(TiesWarning, match="trend"):
+        assert from_formula("y ~ t", table).fit().pvalue < 0.01
+    with pytest.warns(TiesWarning, match="trend"):
+        OrdinalSymmetryTest(smf.ols("y ~ t", table).fit())
+
+
+def test_a_perfect_fit_is_constant_not_rounding_noise(one):
+    with pytest.raises(ValueError, match="constant"):
+        from_formula("I(3 * x + 1) ~ x", one).fit()
+
+
+def test_differences_span_neither_gaps_nor_pooled_trials(one, prices):
+    weekly = from_formula("diff(x) ~ 1", one, time="date", max_gap="1D").fit().counts
+    weeks = [week for _, week in one.groupby(one["date"].dt.to_period("W"))["x"] if len(week) > 3]
+    assert_allclose(weekly, sum(pattern_counts(np.diff(week)) for week in weeks))
+    pooled = from_formula("diff(x) ~ 1", prices, time="date", pool="ticker").fit().counts
+    assert_allclose(pooled, from_formula("diff(x) ~ 1 | ticker", prices).fit().counts.sum())
+
+
+def test_unsigned_differences_and_the_callers_functions(one):
+    table = pd.DataFrame({"y": (one["x"].fillna(0) * 9 + 100).astype("u1")})
+
+    def flip(values):
+        return -values
+
+    counts = from_formula("flip(diff(y, 2)) ~ 1", table, missing="raise").fit().counts
+    assert_array_equal(counts, pattern_counts(-table["y"].astype(int).diff(2)))
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "message"),
+    [
+        ("close", {}, "~"),
+        ("~ close", {}, "~"),
+        ("close ~ (", {}, "formula"),
+        ("close ~ 1 | a | b", {}, "at most one"),
+        ("close * x ~ 1", {}, r"I\("),
+        ("close ~ 1 | log(x)", {}, "grouping"),
+        ("open ~ 1", {}, "no column 'open'"),
+        ("log(prices) ~ 1", {}, "prices"),
+        ("close ~ 1 | sector", {}, "no column 'sector'"),
+        ("ticker ~ 1", {}, "'ticker' is not numeric"),
+        ("C(month) ~ 1", {}, "one column of numbers"),
+        ("log(x) ~ 1", {}, "domain"),
+        ("close ~ 1 | x", {}, "'x' is missing at row 90"),
+        ("close ~ 1", {"time": "date"}, "duplicate.*2020-01-01"),
+        ("close ~ 1 | month", {"time": "date"}, "duplicate.* in group 1"),
+        ("close ~ 1", {"time": "ticker"}, "to_datetime"),
+        ("close ~ 1", {"time": "when"}, "no column 'when'"),
+        ("close ~ 1", {"missing": "raise"}, "missing value at row 40"),
+        ("close ~ 1", {"axis": 0}, "time="),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the rows are taken as they are")
+def test_bad_formulas(prices, formula, options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        from_formula(formula, prices, **options)
+
+
+@pytest.mark.parametrize("index", ["rows", "dates", "none"])
+def test_fitted_regressions_keep_dropped_rows_as_gaps(one, index):
+    table = one.set_index("date") if index == "dates" else one
+    expected = from_formula("close ~ x", table).fit().counts
+    y, design = table["close"], sm.add_constant(table["x"])
+    if index == "none":
+        y, design = y.to_numpy(), design.to_numpy()
+    for model in (smf.ols("close ~ x", table), sm.OLS(y, design, missing="drop")):
+        res = OrdinalSymmetryTest(model.fit()).fit()
+        assert_array_equal(res.counts, expected)
+        assert "residuals" in str(res.summary())
+
+
+@pytest.mark.parametrize("differences", [0, 1])
+def test_arima_residuals_without_the_start_up(differences):
+    y = 1000 + simulate.ar(200, 0.5, rng=0)
+    fitted = sm.tsa.ARIMA(y, order=(1, differences, 0)).fit()
+    assert_array_equal(
+        OrdinalSymmetryTest(fitted).fit().counts, pattern_counts(fitted.resid[differences:])
+    )

@@ -1,0 +1,98 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, simulate
+
+X = simulate.ar(1200, 0.5, "exponential", size=8, rng=0)
+FRAME = pd.DataFrame(X.T, pd.to_timedelta(np.arange(1200), "s"), list("hgfedcba"))
+
+
+@pytest.fixture(autouse=True)
+def drawn_and_closed():
+    yield
+    for number in plt.get_fignums():
+        plt.figure(number).canvas.draw()
+    plt.close("all")
+
+
+def points(ax, filled):
+    marks = [
+        line for line in ax.lines if line.get_marker() == "o" and line.get_linestyle() == "None"
+    ]
+    return np.concatenate([m.get_xydata() for m in marks if (m.get_mfc() != "white") == filled])
+
+
+def test_patterns_are_grouped_by_class_with_a_drawing_each():
+    res = OrdinalSymmetryTest(X[0]).fit()
+    ax = plt.subplots()[1]
+    assert res.plot(ax=ax) is ax
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == [
+        "123",
+        "321",
+        "132",
+        "231",
+        "213",
+        "312",
+    ]
+    drawings = [artist.offsetbox.get_children()[0].get_ydata() for artist in ax.artists]
+    assert list(drawings[3].argsort().argsort() + 1) == [2, 3, 1]
+    table = res.contrasts()
+    assert_allclose(
+        sorted(points(ax, True)[:, 1]), sorted(table["frequency"][table["pvalue_adjusted"] < 0.05])
+    )
+
+
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_the_null_density_shows_the_statistic(order):
+    res = OrdinalSymmetryTest(X[0, :200], order=order).fit()
+    ax = res.plot("null")
+    x, density = ax.lines[0].get_data()
+    assert_allclose(density, res.null_distribution.pdf(x))
+    assert f"{res.statistic:.3g}" in ax.lines[1].get_label()
+
+
+def test_profiles_against_delay_and_time():
+    res = OrdinalSymmetryTest(X[0], delay=[4, 1, 2]).fit()
+    assert_allclose(res.plot().lines[0].get_xydata(), np.c_[[1, 2, 4], -res.d2[[1, 2, 0]]])
+    assert list(
+        OrdinalSymmetryTest(FRAME["a"]).windows("400s").fit().plot().lines[0].get_xdata()
+    ) == [0, 400, 800]
+    for index in (
+        pd.date_range("2020", periods=1200, tz="Asia/Tokyo"),
+        pd.period_range("2020", periods=1200),
+    ):
+        ax = OrdinalSymmetryTest(pd.Series(X[0], index)).windows(400).fit().plot()
+        assert_allclose(np.diff(ax.lines[0].get_xdata()), 400)
+
+
+def test_the_heat_map_marks_what_survives_adjustment():
+    with pytest.warns(InfeasibleTestWarning):
+        res = OrdinalSymmetryTest(FRAME.assign(c=0)).windows(200).fit()
+    ax = res.plot(adjust="bonferroni")
+    assert [tick.get_text() for tick in ax.get_yticklabels()] == list(FRAME.columns)
+    assert_allclose(ax.collections[0].get_array().filled(np.nan).ravel(), -res.d2)
+    marked = {(FRAME.columns[int(y)], pd.Timedelta(x - 100, "s")) for x, y in points(ax, False)}
+    adjusted = res.adjust_pvalues("bonferroni")
+    assert marked == set(adjusted.index[adjusted < 0.05])
+    assert 0 < len(marked) < (res.pvalue < 0.05).sum()
+
+
+def test_labels_are_not_read_as_mathematics():
+    frame = FRAME.iloc[:, :2].set_axis([r"$\oops$", "_b"], axis=1)
+    OrdinalSymmetryTest(frame.iloc[:, 0]).fit().plot()
+    OrdinalSymmetryTest(frame).fit().plot()
+    res = OrdinalSymmetryTest(frame, delay=[1, 2]).fit()
+    res.plot("heatmap")
+    assert [text.get_text() for text in res.plot().get_legend().texts[:2]] == [r"\$\oops\$", "_b"]
+
+
+@pytest.mark.parametrize(
+    ("data", "kind", "message"),
+    [(X[0], "pie", "kind"), (X[0], "heatmap", "several"), (FRAME, "null", "one test")],
+)
+def test_kinds_that_do_not_fit(data, kind, message):
+    with pytest.raises(ValueError, match=message):
+        OrdinalSymmetryTest(data).fit().plot(kind)

@@ -1,0 +1,1 @@
+"""Checks against R, the paper and other packages, and the measurements in docs/."""

@@ -1,0 +1,48 @@
+"""ordpat against other Python packages."""
+
+import numpy as np
+import ordpy
+import pytest
+from arch.covariance import kernel as arch
+from numpy.testing import assert_allclose
+from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+from ordpat import pattern_counts, pattern_covariance, simulate
+from tests import oracles
+
+X = np.round(4 * simulate.ar(800, 0.6, "exponential", rng=0))
+
+
+@pytest.mark.parametrize("order", [3, 4])
+def test_statsmodels_hac(order):
+    rows = oracles.indicators(X, order)
+    expected = S_hac_simple(rows - rows.mean(axis=0), nlags=11) / len(rows)
+    assert_allclose(
+        pattern_covariance(X, order, kernel="bartlett", bandwidth=12), expected, atol=1e-13
+    )
+
+
+@pytest.mark.parametrize("center", [True, False])
+@pytest.mark.parametrize(
+    ("kernel", "estimator", "bandwidth"),
+    [
+        ("bartlett", arch.Bartlett, 11),
+        ("parzen", arch.Parzen, 11),
+        ("quadratic-spectral", arch.QuadraticSpectral, 12),
+    ],
+)
+def test_arch_hac(kernel, estimator, bandwidth, center):
+    expected = estimator(oracles.indicators(X), bandwidth=bandwidth, center=center).cov.long_run
+    assert_allclose(
+        pattern_covariance(X, kernel=kernel, bandwidth=12, center=center), expected, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize(("order", "delay"), [(2, 1), (3, 1), (3, 4), (4, 2), (5, 1), (6, 3)])
+def test_ordpy_counts(order, delay):
+    # ordpy leaves ties to numpy's default sort, which is not stable on every processor.
+    x = simulate.ar(800, 0.6, "exponential", rng=0)
+    sortings, shares = ordpy.ordinal_distribution(x, dx=order, taux=delay)
+    labels = ["".join(map(str, sorting.argsort() + 1)) for sorting in sortings]
+    counts = pattern_counts(x, order, delay)
+    assert_allclose(counts[labels] / counts.sum(), shares)
