@@ -10,7 +10,7 @@ from ordpat.core.jit import compiled
 from ordpat.core.patterns import StateTable, state_table
 from ordpat.core.sparse import combine_rows
 
-_BLOCK = 1024  # windows compared at a time, so that the passes over them stay in the L1 cache
+_BLOCK = 2048  # windows compared at a time, so that the passes over them stay in the L1 cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +43,34 @@ class Windows:
         return combine_rows(self.tally, self.table.share_rows, self.table.npatterns)
 
 
-def encode(chunk: Chunk, order: int, delay: int, close_up: bool) -> Windows:
-    """Encode every window. With ``close_up``, missing values are removed first."""
+def encode(
+    chunk: Chunk, order: int, delay: int, close_up: bool, tally_only: bool = False
+) -> Windows:
+    """Encode every window. With ``close_up``, missing values are removed first.
+
+    With ``tally_only`` the states may be left empty.
+    """
     table = state_table(order)
     lengths = (chunk.stops - chunk.starts) * chunk.values.shape[1]
     offsets = np.concatenate([[0], np.cumsum(lengths)])
-    states = np.empty(offsets[-1], dtype=np.uint16)
+    states = np.empty(0 if tally_only and not len(chunk.breaks) else offsets[-1], dtype=np.uint16)
     nmissing = np.zeros(len(lengths), dtype=np.int64)
     values = chunk.values.view()
     values.flags.writeable = False  # one compiled version serves writable and read-only input
     spans = np.array([chunk.channels, chunk.starts, chunk.stops], dtype=np.int64)
     usable_delay = min(delay, values.shape[2])  # any longer delay leaves no windows either
     tally = np.zeros((len(lengths), table.skipped + 1), dtype=np.int64)
-    _encode(values, spans, order, usable_delay, table.by_signature, states, tally, nmissing)
+    reach = (order - 1) * usable_delay
+    narrowest = np.uint16 if len(table.by_signature) <= 1 << 16 else np.uint32
+    signatures = np.empty(max(_BLOCK, min(reach, values.shape[2])), dtype=narrowest)
+    _encode(
+        values, spans, order, usable_delay, table.by_signature, signatures, states, tally, nmissing
+    )
     all_missing = (nmissing == lengths) & (lengths > 0)
     if close_up and nmissing.any():
         return replace(encode(_closed_up(chunk), order, delay, False), all_missing=all_missing)
     if len(chunk.breaks):
         inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
-        reach = (order - 1) * usable_delay
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
         tally = tally_states(states, offsets, table)
     return Windows(table, delay, states, offsets, tally, all_missing)
@@ -98,56 +107,71 @@ def _encode(
     order: int,
     delay: int,
     by_signature: Array,
+    signatures: Array,
     states: Array,
     tally: Array,
     nmissing: Array,
 ) -> None:
     reach = (order - 1) * delay
-    block = max(_BLOCK, min(reach, values.shape[2]))
-    buffer = np.empty(min(block + reach, values.shape[2]), values.dtype)
-    signatures = np.empty(block, np.uint32)
+    block = len(signatures)
+    digits = np.empty(min(block + reach, values.shape[2]), np.uint8)
+    # Four tallies in turn, so that an increment seldom waits for the one before it.
+    counts = np.zeros((4, len(by_signature)), np.int64)
     incomplete = len(by_signature) - 1
     position = 0
     for series in range(spans.shape[1]):
-        counts = tally[series]
         channel, start, stop = spans[0, series], spans[1, series], spans[2, series]
         for trial in range(values.shape[1]):
             for first in range(start, stop, block):
                 source = values[channel, trial, first : min(first + block + reach, stop)]
-                out = states[position : position + min(block, stop - first)]
-                position += len(out)
-                count = max(len(source) - reach, 0)
-                missing = 0
-                for t in range(len(source)):
-                    buffer[t] = source[t]
-                    missing += source[t] != source[t]
+                length, count = min(block, stop - first), max(len(source) - reach, 0)
 
-                # The signature of patterns._signatures, one vectorised pass for each pair.
+                # The signature of patterns._signatures. A sample's mid-rank among the next k is
+                # that among the next k - 1 plus one comparison, so overlapping windows share them.
+                has_missing = False
+                other = source[delay:]
+                for t in range(len(other)):
+                    digits[t] = np.uint8(other[t] < source[t]) + np.uint8(other[t] <= source[t])
+                    has_missing |= source[t] != source[t]
+                for value in source[len(other) :]:
+                    has_missing |= value != value
+                digit = digits[(order - 2) * delay :]
                 for t in range(count):
-                    signatures[t] = 0
-                for t in range(count, len(out)):
+                    signatures[t] = digit[t]
+                for t in range(count, length):
                     signatures[t] = incomplete
-                radix = 1
-                for later in range(1, order):
-                    value = buffer[(order - 1 - later) * delay :]
-                    for j in range(order - later, order):
-                        other = buffer[j * delay :]
-                        for t in range(count):
-                            digit = radix if other[t] < value[t] else 0
-                            signatures[t] += digit + (radix if other[t] <= value[t] else 0)
+                radix = 3
+                for later in range(2, order):
+                    other = source[later * delay :]
+                    for t in range(len(other)):
+                        digits[t] += np.uint8(other[t] < source[t]) + np.uint8(
+                            other[t] <= source[t]
+                        )
+                    digit = digits[(order - 1 - later) * delay :]
+                    for t in range(count):
+                        signatures[t] += radix * digit[t]
                     radix *= 2 * later + 1
 
-                if missing:
-                    for t in range(len(out)):
-                        nmissing[series] += buffer[t] != buffer[t]
+                if has_missing:
+                    for t in range(length):
+                        nmissing[series] += source[t] != source[t]
                     for j in range(order):
-                        other = buffer[j * delay :]
+                        other = source[j * delay :]
                         for t in range(count):
                             signatures[t] = incomplete if other[t] != other[t] else signatures[t]
+                for quartet in range(length // 4):
+                    for j in range(4):
+                        counts[j, signatures[4 * quartet + j]] += 1
+                for t in range(length - length % 4, length):
+                    counts[0, signatures[t]] += 1
+                out = states[position : position + length]
+                position += length
                 for t in range(len(out)):
-                    state = by_signature[signatures[t]]
-                    out[t] = state
-                    counts[state] += 1
+                    out[t] = by_signature[signatures[t]]
+        for j in range(4):
+            for signature in range(len(by_signature)):
+                tally[series, by_signature[signature]] += counts[j, signature]
+                counts[j, signature] = 0
 
 
 @compiled

@@ -37,12 +37,15 @@ class Counting:
         return np.dtype([("counts", "f8", (math.factorial(self.embedding.order),))])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        out["counts"] = self._windows(chunk, delay)[1].pattern_counts()
+        tally_only = self.embedding.ties == "split"
+        out["counts"] = self._windows(chunk, delay, tally_only)[1].pattern_counts()
 
-    def _windows(self, chunk: Chunk, delay: int) -> tuple[Windows, Windows]:
+    def _windows(
+        self, chunk: Chunk, delay: int, tally_only: bool = False
+    ) -> tuple[Windows, Windows]:
         """The windows before and after the tie rule. Of the former, only the tally is valid."""
         embedding = self.embedding
-        with_ties = encode(chunk, embedding.order, delay, close_up=embedding.missing == "drop")
+        with_ties = encode(chunk, embedding.order, delay, embedding.missing == "drop", tally_only)
         return with_ties, apply_tie_rule(with_ties, embedding.ties, embedding.seed)
 
 

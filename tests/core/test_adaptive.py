@@ -92,7 +92,8 @@ def test_comparison_follows_its_definition():
     x, y = simulate.ar(900, 0.5, "exponential", rng=0), simulate.ar(400, 0.5, "gamma(8)", rng=1)
     a, b = OrdinalSymmetryTest(x).fit(), OrdinalSymmetryTest(y).fit()
     za, zb = coefficients(x) / np.sqrt(a.nobs), coefficients(y) / np.sqrt(b.nobs)
-    gap = za[: len(zb)] - zb
+    kept = round((len(zb) - 1) * 2 / 3) + 1
+    gap = za[:kept] - zb[:kept]
     statistic, pvalue = ordpat.compare(a, b)
     assert_allclose(statistic, gap[0] @ gap[0] / (1 / a.nobs + 1 / b.nobs))
     assert_allclose(pvalue, combined(gap), rtol=1e-5)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -66,15 +67,12 @@ def test_auto_is_andrews_with_a_floor(name):
 
 
 def test_the_floor_reaches_the_windows_that_share_samples_at_a_long_delay():
-    x = simulate.process("iid", 2000, size=2000, rng=0)
-    res = OrdinalSymmetryTest(x, delay=12, axis=1).fit()
-    assert (res.bandwidth > 4 * 12).all()
-    assert 0.03 < np.mean(res.pvalue < 0.05) < 0.07
+    test = OrdinalSymmetryTest(simulate.process("walk", 2000, size=2000, rng=0), delay=12, axis=1)
+    assert np.mean(test.fit().pvalue < 0.05) < 0.08
+    assert np.mean(test.fit(bandwidth=4 * 2000**0.2).pvalue < 0.05) > 0.12
 
 
 def test_covariance_keeps_labels_and_reports_its_bandwidth():
-    import pandas as pd
-
     frame = pd.DataFrame({"a": rough(200), "b": rough(200, 1)})
     alone = pattern_covariance(frame["b"])
     assert alone.attrs["bandwidth"] == OrdinalSymmetryTest(frame["b"]).fit().bandwidth

@@ -31,7 +31,7 @@ def test_counts_follow_the_definition(order, ties, delay):
     )
 
 
-@pytest.mark.parametrize(("n", "delay"), [(1024, 1), (1025, 1), (1026, 1), (3100, 7), (5000, 1100)])
+@pytest.mark.parametrize(("n", "delay"), [(2048, 1), (2049, 1), (2051, 1), (4300, 7), (7000, 1100)])
 def test_counts_across_the_blocks_of_the_inner_loop(n, delay):
     x = rough(n, n)
     assert_allclose(pattern_counts(x, 3, delay), np.nansum(oracles.indicators(x, 3, delay), axis=0))
