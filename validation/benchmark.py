@@ -1,0 +1,212 @@
+"""`make bench`: time ordpat beside its peers, in one run on the same data, and write the page."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+import ordpat
+from validation import pages
+
+Work = Callable[[], Any]
+MILLION = 10**6
+
+
+def race(*works: Work, seconds: float = 3) -> list[float]:
+    """The best time of each. They take turns, so that a busy moment of the machine hits all alike.
+
+    A turn is a burst of calls, as in timeit: quick work is timed with the processor's caches warm.
+    """
+    for work in works:
+        work()
+    best, rounds, deadline = [np.inf] * len(works), 0, time.perf_counter() + seconds
+    while rounds < 3 or time.perf_counter() < deadline:
+        for i, work in enumerate(works):
+            turn_ends = time.perf_counter() + 0.05
+            while (start := time.perf_counter()) < turn_ends:
+                work()
+                best[i] = min(best[i], time.perf_counter() - start)
+        rounds += 1
+    return best
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+
+
+def test(x: Any, order: int = 3, **options: Any) -> Any:
+    return ordpat.OrdinalSymmetryTest(x, order=order).fit(**options).pvalue
+
+
+def _sandwich(contrasts: np.ndarray, bandwidth: float) -> Work:
+    from rpy2 import robjects
+
+    values = robjects.FloatVector(contrasts.ravel(order="F"))
+    robjects.globalenv["Z"] = robjects.r["matrix"](values, ncol=contrasts.shape[1])
+    call = (
+        f"sandwich::lrvar(Z, prewhite = FALSE, adjust = FALSE, kernel = 'Parzen', bw = {bandwidth})"
+    )
+    return partial(robjects.r, call)
+
+
+def against_peers(x: np.ndarray) -> Iterator[list[str]]:
+    import antropy
+    from arch.covariance.kernel import Parzen
+    from irreversibility.Metrics.PermPatterns import GetPValue
+
+    def row(work: str, ours: Work, peer: str, theirs: Work, target: float) -> list[str]:
+        mine, other = race(ours, theirs)
+        ratio = other / mine
+        times = duration(mine), peer, duration(other)
+        return [work, *times, f"{ratio:.1f}x", f"{target:g}x", pages.verdict(ratio >= target)]
+
+    for order in range(3, 7):
+        ours, theirs = (
+            partial(ordpat.pattern_counts, x, order),
+            partial(antropy.perm_entropy, x, order),
+        )
+        yield row(f"`pattern_counts`, order {order}", ours, "antropy `perm_entropy`", theirs, 5)
+
+    ranks = np.lib.stride_tricks.sliding_window_view(x, 3).argsort().argsort() @ [100, 10, 1] + 111
+    pairs = (123, 321), (132, 231), (213, 312)
+    contrasts = np.column_stack(
+        [((ranks == a) * 1.0 - (ranks == b)) / np.sqrt(2) for a, b in pairs]
+    )
+    bandwidth = ordpat.OrdinalSymmetryTest(x).fit().bandwidth
+    for peer, theirs, target in (
+        ("`PermPatterns`", partial(GetPValue, x), 8),
+        ("arch `Parzen`", lambda: Parzen(contrasts, bandwidth=bandwidth - 1).cov.long_run, 15),
+        ("R `sandwich::lrvar`", _sandwich(contrasts, bandwidth), 100),
+    ):
+        yield row("default test", partial(test, x), peer, theirs, target)
+    ours, theirs = partial(test, x, method="adaptive"), partial(antropy.perm_entropy, x)
+    yield row("adaptive test", ours, "antropy `perm_entropy`", theirs, 1)
+
+    eeg = np.random.default_rng(1).normal(size=(64, 200 * 1024))
+    yield row(
+        "default test, 64 channels by 200 windows of 1024",
+        lambda: ordpat.OrdinalSymmetryTest(eeg, axis=1).windows(1024).fit().pvalue,
+        "a loop over `PermPatterns`",
+        lambda: [GetPValue(window) for window in eeg.reshape(-1, 1024)],
+        50,
+    )
+    short = x[:1000]
+    yield row(
+        "default test, n = 1000",
+        partial(test, short),
+        "`PermPatterns`",
+        partial(GetPValue, short),
+        1,
+    )
+
+
+def against_itself(x: np.ndarray) -> Iterator[list[str]]:
+    def row(work: str, slow: Work, base: str, fast: Work, most: float | None) -> list[str]:
+        a, b = race(slow, fast, seconds=2)
+        limit = ["", ""] if most is None else [f"at most {most:g}x", pages.verdict(a / b <= most)]
+        return [work, duration(a), base, duration(b), f"{a / b:.1f}x", *limit]
+
+    rng = np.random.default_rng(2)
+    tied = rng.integers(0, 5, MILLION)  # a fifth of all neighbours are equal
+    for order in (3, 4):
+        for name, work in (("test", test), ("counts", ordpat.pattern_counts)):
+            works = partial(work, tied, order), "untied floats", partial(work, x, order)
+            yield row(f"{name}, order {order}, integers with 20% ties", *works, 2)
+    longer = rng.normal(size=10 * MILLION)
+    for order in range(3, 7):
+        yield row(
+            f"test, order {order}, n = 1e7",
+            partial(test, longer, order),
+            "n = 1e6",
+            partial(test, x, order),
+            16,
+        )
+    for name, options in (
+        ("quadratic spectral", lambda n: {"kernel": "quadratic-spectral"}),
+        ("bandwidth n / 10", lambda n: {"bandwidth": n / 10}),
+    ):
+        large, small = (partial(test, x[:n], **options(n)) for n in (MILLION, MILLION // 10))
+        yield row(f"test, {name}, n = 1e6", large, "n = 1e5; quadratic is 100x", small, None)
+    yield row("counts, order 3", partial(ordpat.pattern_counts, x), "`x.sum()`", x.sum, None)
+    yield row("default test", partial(test, x), "`x.sum()`", x.sum, None)
+
+
+def _python(code: str, **environment: str) -> Work:
+    return partial(
+        subprocess.run, [sys.executable, "-c", code], env=os.environ | environment, check=True
+    )
+
+
+def limits(x: np.ndarray) -> Iterator[list[str]]:
+    def elapsed(work: Work) -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    longer = np.random.default_rng(3).normal(size=10 * MILLION)
+    for order in range(3, 7):
+        test(x, order)
+        tracemalloc.start()
+        test(longer, order)
+        share = tracemalloc.get_traced_memory()[1] / longer.nbytes
+        tracemalloc.stop()
+        yield [
+            f"peak extra memory, n = 1e7, order {order}",
+            f"{share:.2f} of the input",
+            "1",
+            pages.verdict(share <= 1),
+        ]
+    seconds = elapsed(partial(test, x, 7))
+    yield ["default test, order 7", duration(seconds), "30 s", pages.verdict(seconds < 30)]
+    ours, theirs = race(_python("import ordpat"), _python("import statsmodels.api"), seconds=15)
+    limit = f"`import statsmodels.api`, {duration(theirs)}"
+    yield ["`import ordpat`", duration(ours), limit, pages.verdict(ours <= theirs)]
+    first = (
+        "import ordpat, numpy; ordpat.OrdinalSymmetryTest(numpy.random.rand(1000)).fit().summary()"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (elapsed(_python(first, NUMBA_CACHE_DIR=cache)) for _ in range(2))
+    yield [
+        "import, first test and summary, compiling",
+        duration(cold),
+        "15 s",
+        pages.verdict(cold < 15),
+    ]
+    yield ["the same, compiled code cached", duration(warm), "", ""]
+
+
+def main() -> None:
+    from rpy2 import robjects
+
+    x = np.random.default_rng(0).normal(size=MILLION)
+    tables = {
+        "peers": (
+            ["work", "ordpat", "beside", "its time", "faster by", "target", "met"],
+            against_peers,
+        ),
+        "itself": (
+            ["work", "time", "beside", "its time", "ratio", "target", "met"],
+            against_itself,
+        ),
+        "limits": (["quantity", "measured", "at most", "met"], limits),
+    }
+    blocks = {
+        name: pages.table(header, tqdm(rows(x), name, unit="row"))
+        for name, (header, rows) in tables.items()
+    }
+    r = robjects.r("paste0('R ', getRversion(), ', sandwich ', packageVersion('sandwich'))")[0]
+    packages = "ordpat", "numpy", "numba", "antropy", "irreversibility", "arch", "statsmodels"
+    pages.fill("benchmarks.md", blocks | {"environment": f"{pages.environment(*packages)} {r}."})
+    print(*blocks.values(), sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()

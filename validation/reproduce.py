@@ -1,0 +1,50 @@
+"""`make reproduce`: rerun the paper's experiments and the calibration study, and write both pages."""
+
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from validation import calibration, pages, paper
+
+
+def main() -> None:
+    if not os.environ.get("ORDPAT_DATA"):
+        sys.exit("Set ORDPAT_DATA to the folder of recordings; docs/validation.md describes it.")
+    folder = Path(os.environ["ORDPAT_DATA"])
+    futures: dict[str, Future] = {}
+
+    def write(run: Callable[..., Any]) -> dict[str, dict[str, str]]:
+        return {"paper.md": paper.blocks(run, folder), "calibration.md": calibration.blocks(run)}
+
+    # The pages are laid out twice: first to learn which experiments they need, then with results.
+    with ProcessPoolExecutor() as pool:
+
+        def submit(function: Callable[..., Any], *args: Any, **options: Any) -> Any:
+            key = repr((function.__name__, args, sorted(options.items())))
+            if key not in futures:
+                futures[key] = pool.submit(function, *args, **options)
+            return futures[key]
+
+        write(lambda *args, **options: submit(*args, **options) and _Pending())
+        for future in tqdm(as_completed(futures.values()), total=len(futures), unit="experiment"):
+            future.result()
+        written = write(lambda *args, **options: submit(*args, **options).result())
+    for page, blocks in written.items():
+        pages.fill(page, blocks)
+    paper.draw_figure(pages.DOCS / "figures" / "limit-laws.png")
+
+
+class _Pending(float):
+    """Stands for a result that is not there yet, or for any part of one."""
+
+    def __getitem__(self, key: Any) -> "_Pending":
+        return self
+
+
+if __name__ == "__main__":
+    main()
