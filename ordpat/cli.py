@@ -117,7 +117,7 @@ def _load(args: argparse.Namespace) -> pd.DataFrame:
     options = _given(args, *_READING)
     if args.formula is None:
         return ordpat.read_series(source, args.column, **options)
-    from ordpat.data.formulas import parse
+    from ordpat.data.formulas.parsing import parse
 
     formula, names = parse(args.formula), []
 

@@ -1,4 +1,4 @@
-"""`make reproduce`: rerun the paper's experiments and the calibration study, and write both pages."""
+"""`make reproduce`: rerun the paper's experiments and the calibration, and write both pages."""
 
 import os
 import sys

@@ -1,5 +1,6 @@
 """Time stamps: their order, their gaps and their arithmetic."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Hashable
@@ -15,6 +16,7 @@ from ordpat._typing import Array
 REVERSED_NOTE = "The data were newest first and were put in time order."
 SHUFFLED_NOTE = "The data were out of order and were put in time order."
 NO_BREAKS = np.empty(0, dtype=np.int64)
+_TIME_NAMES = ("time", "t", "timestamp", "date", "year")
 _UNITS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), "s"),
     **dict.fromkeys(("ms", "millisecond", "milliseconds"), "ms"),
@@ -100,6 +102,9 @@ def as_stamps(labels: pd.Index) -> pd.Index | None:
     if labels.dtype.kind == "M" or labels.inferred_type in ("date", "datetime"):
         zones = {getattr(stamp, "tzinfo", None) for stamp in labels.dropna()}
         return pd.DatetimeIndex(pd.to_datetime(list(labels), utc=len(zones) > 1), name=labels.name)
+    if len(labels) and labels.inferred_type == "string" and re.match(r"\d{4}-\d\d", str(labels[0])):
+        with contextlib.suppress(ValueError):  # the one spelling that cannot be misread
+            return pd.to_datetime(labels, format="ISO8601")
     return None
 
 
@@ -129,7 +134,7 @@ def arrange(
 ) -> tuple[pd.Index, Array | slice | None, tuple[str, ...]]:
     """Sort an index that stands for time. Returns the labels in order, the indexer and notes.
 
-    Plain numbers count as time only where the caller or their name says so. Otherwise they are
+    Integers count as time only where the caller or their name says so. Otherwise they are
     often row numbers left over from sorting by date, and sorting by them would undo that.
     """
     if isinstance(labels, pd.MultiIndex):
@@ -138,7 +143,7 @@ def arrange(
             "from_formula with groups and time="
         )
     stamps = as_stamps(labels)
-    named_time = is_time or str(labels.name).lower() == "time"
+    named_time = is_time or labels.dtype.kind == "f" or str(labels.name).lower() in _TIME_NAMES
     if stamps is None and named_time and labels.dtype.kind in "iuf":
         stamps = labels
     if stamps is None:

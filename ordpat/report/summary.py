@@ -30,9 +30,7 @@ def summarize(fit: Fit, alpha: float, adjust: str, rng: Seed) -> TextSummary:
         verdict = wording.NOT_PROOF
     else:
         facts, details = _single_facts(fit, alpha), [_pattern_table(fit)]
-        verdict = wording.conclusion(fit.flat["pvalue"][0], alpha)
-        if fit.flat["pvalue"][0] < alpha and fit.interval(alpha)[1] >= 0:
-            verdict += " The interval for D2 reaches zero all the same: near zero it is cautious."
+        verdict = _single_verdict(fit, alpha)
     head = _side_by_side(title, _data_facts(fit) + _method_facts(fit), facts)
     return _assemble([head, *details], words.null, words.alternative, verdict, wording.notes(fit))
 
@@ -131,6 +129,19 @@ def _single_facts(fit: Fit, alpha: float) -> Facts:
         ("No. windows", str(record["nobs"])),
         ("Tied windows", f"{record['tie_fraction']:.1%}"),
     ]
+
+
+def _single_verdict(fit: Fit, alpha: float) -> str:
+    verdict = wording.conclusion(fit.flat["pvalue"][0], alpha)
+    lower, upper = fit.interval(alpha)
+    if not lower <= fit.d2 <= upper:
+        verdict += (
+            " The effect size lies outside its interval: the estimate is the paper's, which "
+            "serial dependence and ties bias, and the interval is corrected for that."
+        )
+    if fit.flat["pvalue"][0] < alpha and upper >= 0:
+        verdict += " The interval for D2 reaches zero all the same: near zero it is cautious."
+    return verdict
 
 
 def _pattern_table(fit: Fit) -> Table:

@@ -151,6 +151,7 @@ def test_what_is_ambiguous_is_refused_with_the_option_that_settles_it(text, mess
     ("content", "message"),
     [
         ("81x\n2\n3\n4", "line 1.*'81x'"),
+        ("@\n2\n3\n4", "line 1.*'@'"),
         ("1\nabc\n3\n4\n5", "line 2.*'abc'"),
         ("1\n2\n3\n4o", "line 4.*'4o'"),
         ("x\n1\n#DIV/0!\n3\n4", "line 3"),
@@ -183,6 +184,7 @@ def test_faults_are_reported_with_their_line(content, message):
     [
         ("1\n2\n3\n@\n", "line 4, '@'", 3),
         (CLEAN + "Total,31000.5\n", "line 32", 30),
+        ("RR\nabc\n1\n2\n3", "line 2, 'abc'", 3),
         ("1\n2\n\n3\n4", "line 3", 4),
         (table(head="Date,Schlußkurs").encode("cp1252"), "cp1252", 30),
     ],
@@ -198,6 +200,12 @@ def test_time_columns():
     zoned = read("t,x\n2024-10-27T02:30+02:00,1\n2024-10-27T02:10+01:00,2\n")
     assert list(zoned["x"]) == [1, 2]
     assert read("Time (s),x\n0.5,1\n1.5,2").index[1] == pd.Timedelta("1500ms")
+    for later, earlier in (
+        ("20240102", "20231231"),
+        ("2024Q1", "2023Q4"),
+        ("Feb 2024", "Mar 2023"),
+    ):
+        assert list(read(f"{later},2.5\n{earlier},1.5")["V2"]) == [1.5, 2.5]
     assert list(read("Date,x\n45001,2\n45000,1")["x"]) == [1, 2]
     assert list(read("id,time\n1,0.4\n2,0.9\n3,0.2").columns) == ["id", "time"]
     summary = OrdinalSymmetryTest(read(SAME["newest first"])["Close"]).fit().summary()

@@ -63,6 +63,12 @@ def test_time_and_groups_may_be_in_the_index_or_iso_text(prices):
         from_formula(formula, backwards)
 
 
+def test_patsys_way_to_quote_names(one):
+    assert_array_equal(
+        from_formula('Q("adj close") ~ 1', one).fit().counts, pattern_counts(one["close"])
+    )
+
+
 def test_several_responses_groups_and_windows(prices):
     res = from_formula("close + x ~ 1 | ticker", prices, time="date").windows(80).fit()
     assert res.pvalue.index.names == ["series", "ticker", "date"]
@@ -130,6 +136,7 @@ def test_unsigned_differences_and_the_callers_functions(one):
         ("close ~ 1 | sector", {}, "no column 'sector'"),
         ("ticker ~ 1", {}, "'ticker' is not numeric"),
         ("C(month) ~ 1", {}, "one column of numbers"),
+        ("np.diff(x) ~ 1", {}, "one value for each row"),
         ("log(x) ~ 1", {}, "domain"),
         ("close ~ 1 | x", {}, "'x' is missing at row 90"),
         ("close ~ 1", {"time": "date"}, "duplicate.*2020-01-01"),

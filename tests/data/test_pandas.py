@@ -14,7 +14,9 @@ INDEXES = [
     pd.period_range("1990-01", periods=400, freq="M"),
     pd.to_timedelta(np.arange(400), "ms"),
     pd.Index(pd.date_range("2020", periods=400).date),
-    pd.Index(np.arange(400) / 7, name="time"),
+    pd.Index(np.arange(400) / 7),
+    pd.Index(range(1600, 2000), name="Year"),
+    pd.date_range("2020", periods=400).astype(str),
 ]
 
 

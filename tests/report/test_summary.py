@@ -38,6 +38,13 @@ def test_not_rejecting_is_not_presented_as_proof():
     )
 
 
+def test_an_effect_size_outside_its_interval_is_explained():
+    res = OrdinalSymmetryTest(np.round(X[:700]), order=6).fit()
+    assert res.d2 > res.conf_int()[1]
+    assert "outside its interval" in words(res.summary())
+    assert "outside its interval" not in words(OrdinalSymmetryTest(X).fit().summary())
+
+
 def test_notes_on_ties_few_windows_and_wide_bandwidths():
     text = words(OrdinalSymmetryTest(np.round(X[:200]), order=4).fit(bandwidth=80).summary())
     for note in ("of windows hold ties", "Few windows", "exceeds a quarter"):

@@ -10,7 +10,10 @@ import pandas as pd
 from ordpat.data.files import cells
 from ordpat.data.files.table import Column
 
-_NOT_A_DATE = "is not a date like the others: correct it, or give date_format (--date-format)"
+_NOT_A_DATE = (
+    "is not a date like the others: correct it, give date_format (--date-format), or keep the "
+    "order of the file with time=False (--no-time)"
+)
 
 
 def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -> pd.Index:
@@ -63,6 +66,8 @@ def _is_complete_date(text: str) -> bool:
 
 
 def _as_iso(text: str, part: re.Match[str] | None, order: str) -> str:
+    if quarter := re.fullmatch(r"(\d{4})-?[qQ]([1-4])", text):
+        return f"{quarter[1]}-{3 * int(quarter[2]) - 2:02}-01"
     if part is None:
         return text
     fields = dict(zip("ymd" if len(part[1]) == 4 else order, part.groups()[:3], strict=True))
@@ -84,7 +89,8 @@ def _convert(texts: list[str], date_format: str | None = None) -> Any:
         if any(has_zone) and not all(z or not t for z, t in zip(has_zone, texts, strict=True)):
             raise ValueError("some time stamps have a time zone and some do not: write all alike")
         with warnings.catch_warnings():
-            warnings.simplefilter("error")  # such as a zone abbreviation that would be dropped
+            for category in (UserWarning, FutureWarning):  # such as for a zone that would be lost
+                warnings.simplefilter("error", category)
             try:
                 return pd.to_datetime(texts, format=style, errors="coerce", utc=any(has_zone))
             except Warning as problem:

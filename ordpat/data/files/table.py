@@ -93,6 +93,12 @@ def find_table(parsed: Rows, header: bool | None, missing: Collection[str]) -> l
                 f"starting {row.cells[0][:40]!r}: correct the line, or name the separator (--sep)"
             )
     above = rows[:start] or [row for row in parsed.comments if row.line < body[0].line][-1:]
+    if shape.width == 1 and start > 1 and " " not in rows[start - 2].cells[0]:
+        name = rows[start - 1]
+        warn(
+            f"line {name.line}, {name.cells[0][:60]!r}, was taken as the column's name and the "
+            "line above as a title. If it stands for a missing value, list it in na_values"
+        )
     is_remark = start == 0 and shape.width == 1
     names = _names([] if header is False or is_remark else above, shape.width)
     lines = np.array([row.line for row in body])
@@ -130,7 +136,9 @@ def _body_start(rows: list[Row], shape: _Shape, header: bool | None) -> int:
 
 
 def _has_measurements(row: Row, shape: _Shape) -> bool:
-    """Names may be whole numbers, but a row with a date or a fraction is data."""
+    """Names may be whole numbers, but a row with a date, a fraction or a lone symbol is data."""
+    if shape.width == 1 and re.fullmatch(r"[@?!]+", row.cells[0]):
+        return True
     found = [
         kind == shape.kinds[i] and not row.cells[i].isdigit()
         for i, kind in zip(shape.typed, shape.typed_kinds(row), strict=True)

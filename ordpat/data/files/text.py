@@ -18,6 +18,7 @@ from ordpat.data.inputs import NOTES_ATTRIBUTE, TIME_ATTRIBUTE
 from ordpat.data.timeaxis import time_order
 
 _DATE_NAME = re.compile(r"date|datum|fecha|date[ _]?time|time[ _]?stamp", re.IGNORECASE)
+_COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _TIME_NAME = re.compile(r"year|time([ _]*[(\[]?(?P<unit>ms|s)(ec(onds)?)?[)\]]?)?", re.IGNORECASE)
 
 
@@ -91,8 +92,10 @@ def _time_columns(table: list[Column], time: str | bool | None, numbers: Any) ->
 
 def _counts_time(column: Column, table: list[Column], numbers: Any) -> bool:
     """A column called time may be a measurement, such as reaction time. An axis runs one way."""
-    if column.kind != "number" or not _TIME_NAME.fullmatch(column.name) or len(table) == 1:
+    if column.kind != "number" or len(table) == 1:
         return False
+    if not _TIME_NAME.fullmatch(column.name):
+        return _is_compact_date(column)
     values = pd.Index(numbers(column)).dropna()
     return values.is_unique and (values.is_monotonic_increasing or values.is_monotonic_decreasing)
 
@@ -111,10 +114,7 @@ def _read_time(columns: list[Column], options: TextOptions, numbers: Any) -> pd.
                 raise part.complain(row, "is no time stamp: fill it in, or remove the line")
     if len(columns) == 2:
         column = replace(column, cells=column.cells + " " + columns[1].cells)
-    is_compact_date = _DATE_NAME.fullmatch(column.name) and all(
-        re.fullmatch(r"(1[6-9]|20)\d\d[01]\d[0-3]\d", cell) for cell in column.cells
-    )
-    if column.kind != "number" or is_compact_date or options.date_format:
+    if column.kind != "number" or _is_compact_date(column) or options.date_format:
         return read_dates(column, options.dayfirst, options.date_format)
     if _DATE_NAME.fullmatch(column.name) and _may_be_packed_dates(column):
         raise column.complain(0, "could be a date in any order: give date_format (--date-format)")
@@ -122,6 +122,10 @@ def _read_time(columns: list[Column], options: TextOptions, numbers: Any) -> pd.
     if name and name["unit"]:
         return pd.to_timedelta(numbers(column), unit=name["unit"].lower())
     return pd.Index(numbers(column))
+
+
+def _is_compact_date(column: Column) -> bool:
+    return all(_COMPACT_DATE.fullmatch(cell) for cell in column.cells)
 
 
 def _may_be_packed_dates(column: Column) -> bool:
