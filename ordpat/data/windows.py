@@ -84,7 +84,7 @@ def _by_duration(
     tick = pd.Timedelta(1, np.datetime_data(elapsed.dtype)[0])
     ticks, width, stride = elapsed.view(np.int64), size // tick, step // tick
     intervals = np.diff(ticks)
-    typical = int(np.median(intervals[intervals > 0]))
+    typical = int(np.quantile(intervals, 0.5, method="lower"))
     # Regular stamps made from rounded floats fall a hair to either side of the edges.
     jitter = np.abs(intervals - typical)
     regular = jitter <= typical // 100
@@ -93,7 +93,8 @@ def _by_duration(
         raise ValueError(
             f"size and step must be at least the time between samples, {typical * tick}"
         )
-    edges = np.arange(0, ticks[-1] + typical + slack - width + 1, stride)
+    # Counted in integers: arange would do it in floats, which cannot hold a year of nanoseconds.
+    edges = stride * np.arange((int(ticks[-1]) + typical + slack - width) // stride + 1)
     starts, stops = (start + ticks.searchsorted(at - slack) for at in (edges, edges + width))
     offsets = pd.TimedeltaIndex(edges.view(elapsed.dtype))
     assert time.labels is not None

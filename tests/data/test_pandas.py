@@ -116,6 +116,7 @@ def test_each_window_equals_its_slice(options, method):
     ("index", "size", "step"),
     [
         (HOURS, "100h", "50h"),
+        (pd.date_range("1990", periods=400, freq="10D", unit="ns"), "1000D", "500D"),
         (HOURS.tz_convert(None).to_period("h"), "100h", "50h"),
         (pd.to_timedelta(np.arange(400) * 0.01, "s"), "1s", "500ms"),
         (
