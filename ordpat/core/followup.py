@@ -45,7 +45,7 @@ def difference(a: Array, b: Array, space: ContrastSpace, ties: str) -> tuple[Arr
     """
     balanced = is_balanced(ties, a["tie_fraction"]) & is_balanced(ties, b["tie_fraction"])
     # Fewer terms than for one sample: on persistent series that brings the size closer to its
-    # level, and elsewhere it costs about a point of power.
+    # level, and elsewhere it costs a point or two of power.
     terms = np.maximum(np.rint(np.minimum(a["terms"], b["terms"]) * 2 / 3).astype(np.int64), 4)
     kept = terms.max() + 1
     n_a, n_b = (np.maximum(sample["nobs"], 1.0)[:, None] for sample in (a, b))
