@@ -13,7 +13,7 @@ from ordpat.core.contrasts import ContrastSpace
 from ordpat.core.encoding import Windows
 from ordpat.core.jit import aligned_zeros, compiled_sums
 
-_FEWEST_TERMS, _MOST_TERMS = 4, 256
+FEWEST_TERMS, _MOST_TERMS = 4, 256
 # Longer series are summed in this many blocks first. An odd number lets the blocks' edges mirror
 # exactly when time is reversed.
 _MOST_BLOCKS = 2047
@@ -23,7 +23,7 @@ _STRIDE = 32  # loops of a multiple of this length have no slow scalar remainder
 def cosine_terms(nobs: Array | int, delay: int = 1) -> Array:
     """The rule of Lazarus, Lewis, Stock and Watson (2018), for one of the interleaved series."""
     terms = np.rint(0.4 * (np.asarray(nobs) / delay) ** (2 / 3))
-    return np.minimum(np.maximum(terms, _FEWEST_TERMS), _MOST_TERMS).astype(np.int64)
+    return np.minimum(np.maximum(terms, FEWEST_TERMS), _MOST_TERMS).astype(np.int64)
 
 
 def cosine_coefficients(

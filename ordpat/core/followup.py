@@ -7,6 +7,7 @@ from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.core.adaptive import Spectrum, stack_free
 from ordpat.core.contrasts import ContrastSpace
+from ordpat.core.cosine import FEWEST_TERMS
 from ordpat.core.multiplicity import max_t
 from ordpat.core.tasks import is_balanced
 
@@ -46,7 +47,8 @@ def difference(a: Array, b: Array, space: ContrastSpace, ties: str) -> tuple[Arr
     balanced = is_balanced(ties, a["tie_fraction"]) & is_balanced(ties, b["tie_fraction"])
     # Fewer terms than for one sample: on persistent series that brings the size closer to its
     # level, and elsewhere it costs a point or two of power.
-    terms = np.maximum(np.rint(np.minimum(a["terms"], b["terms"]) * 2 / 3).astype(np.int64), 4)
+    terms = np.rint(np.minimum(a["terms"], b["terms"]) * 2 / 3).astype(np.int64)
+    terms = np.maximum(terms, FEWEST_TERMS)
     kept = terms.max() + 1
     n_a, n_b = (np.maximum(sample["nobs"], 1.0)[:, None] for sample in (a, b))
     size = 1 / (1 / n_a + 1 / n_b)

@@ -32,16 +32,18 @@ def long_run_covariance(
     nobs = np.maximum(windows.nobs, 1)
     means = combine_rows(windows.tally, rows, width) * (center / nobs)[:, None]
     out = np.zeros((len(nobs), width, width))
-    is_narrow = width <= _FEW_COLUMNS
-    is_wide = lags.nlags > (_FILTER_LAGS if is_narrow else _PAIR_LAGS_PER_COLUMN * width)
-    chosen = np.flatnonzero(~is_wide)
+    has_few_columns = width <= _FEW_COLUMNS
+    has_many_lags = lags.nlags > (
+        _FILTER_LAGS if has_few_columns else _PAIR_LAGS_PER_COLUMN * width
+    )
+    chosen = np.flatnonzero(~has_many_lags)
     series = chosen, windows.states, windows.offsets, lags.weights, lags.offsets, rows, means
-    if len(chosen) and is_narrow:
+    if len(chosen) and has_few_columns:
         steps = _LANE_LENGTH + int(lags.nlags[chosen].max()) + 8
         _sum_by_filter(*series, aligned_zeros(width + 1, steps * _LANES), out)
     elif len(chosen):
         _sum_by_pairs(*series, out)
-    for i in np.flatnonzero(is_wide):
+    for i in np.flatnonzero(has_many_lags):
         states = windows.states[windows.offsets[i] : windows.offsets[i + 1]]
         weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
         _sum_by_fft(states, weights, rows, means[i], out[i])

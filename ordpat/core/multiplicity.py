@@ -34,7 +34,7 @@ def max_t(pvalues: Array, stacked: Array, terms: Array, rng: np.random.Generator
     all tests unchanged, dependence included, and gives each an exactly uniform p-value.
     """
     normals = rng.standard_normal((terms.max() + 1, _DRAWS))
-    squared_lengths = np.tri(len(normals)) @ (normals * normals)  # of the first 1, 2, ... rows
+    squared_lengths = np.cumsum(normals * normals, axis=0)  # of the first 1, 2, ... rows
     descending = np.argsort(-pvalues, kind="stable")
     adjusted = np.empty(len(pvalues))
     strongest = np.zeros(_DRAWS)  # over the tests so far, on the scale of _strength

@@ -56,7 +56,6 @@ class Grid:
         column_name = label_text(across.name)
         if is_time:
             column_name = "Window start" + " (s)" * isinstance(columns, pd.TimedeltaIndex)
-        data = "" if layout.name is None else f"{label_text(layout.name)}: "
         return cls(
             list(rows),
             columns,
@@ -65,7 +64,7 @@ class Grid:
             is_ordered,
             is_time,
             values,
-            f"{data}{'t' if data else 'T'}ests of {wording.hypotheses(fit).topic}",
+            wording.plot_title(fit, "tests"),
             f"{wording.percent(1 - alpha)} interval",
             f"p < {alpha:g} after {adjust}",
         )

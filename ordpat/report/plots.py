@@ -14,7 +14,6 @@ from ordpat.report.fit import Fit
 from ordpat.report.style import BLUE, GREY, ORANGE, finish
 
 _KINDS = ("patterns", "null", "profile", "heatmap")
-_MOST_PATTERNS = 24
 
 
 def new_axes(on_screen: bool = True) -> Any:
@@ -52,14 +51,13 @@ def plot(fit: Fit, kind: str | None, ax: Any, alpha: float, adjust: str, rng: Se
 
 def _title(fit: Fit) -> str:
     pvalue = fit.flat["pvalue"][0]
-    name = "" if fit.layout.name is None else f"{wording.label_text(fit.layout.name)}: "
     outcome = "p < 1e-300" if pvalue < 1e-300 else f"p = {pvalue:.2g}"
-    return f"{name}{'t' if name else 'T'}est of {wording.hypotheses(fit).topic}, {outcome}"
+    return f"{wording.plot_title(fit, 'test')}, {outcome}"
 
 
 def _patterns(fit: Fit, ax: Any, alpha: float) -> None:
     found = {name: column[0] for name, column in fit.contrasts().items()}
-    classes = tables.uneven_classes(fit, found["excess"], _MOST_PATTERNS)
+    classes = tables.uneven_classes(fit, found["excess"])
     shown = np.concatenate(classes)
     sizes = np.array([len(members) for members in classes])
     x = np.arange(len(shown)) + 0.6 * np.repeat(np.arange(len(classes)), sizes)

@@ -14,7 +14,6 @@ from ordpat.report.render import Table, TextSummary
 from ordpat.report.wording import label_text, number, percent, probability
 
 Facts = list[tuple[str, str]]
-_MOST_PATTERNS = 24
 _MOST_TESTS = 10
 _ALL_TESTS_UP_TO = 25
 
@@ -165,7 +164,7 @@ def _by_class(
     labels = pattern_labels(fit.task.embedding.order)
     rows = [
         [str(position) if j == members[0] else "", labels[j], *(column[j] for column in columns)]
-        for position, members in enumerate(tables.uneven_classes(fit, excess, _MOST_PATTERNS), 1)
+        for position, members in enumerate(tables.uneven_classes(fit, excess), 1)
         for j in members
     ]
     if len(rows) < len(labels):

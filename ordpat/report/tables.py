@@ -10,6 +10,8 @@ from ordpat.core import status
 from ordpat.data.layout import Layout, pattern_axis
 from ordpat.report.fit import Fit
 
+_MOST_PATTERNS = 24  # in a summary or a plot
+
 
 def result_columns(fit: Fit) -> dict[str, Any]:
     """The results that are one number or word for each test, in the shape of the batch."""
@@ -60,14 +62,14 @@ def class_names(fit: Fit) -> Any:
     return np.array(firsts)[fit.space.class_of]
 
 
-def uneven_classes(fit: Fit, excess: Any, most_patterns: int) -> list[Any]:
+def uneven_classes(fit: Fit, excess: Any) -> list[Any]:
     """The patterns to show, class by class: all, or the most uneven of the most uneven classes."""
     class_of = fit.space.class_of
     ranking = np.arange(class_of.max() + 1)
-    if len(class_of) <= most_patterns:
+    if len(class_of) <= _MOST_PATTERNS:
         return [np.flatnonzero(class_of == key) for key in ranking]
     shown: list[Any] = []
-    room = most_patterns
+    room = _MOST_PATTERNS
     for key in np.argsort(-np.bincount(class_of, excess * excess), kind="stable"):
         members = np.flatnonzero(class_of == key)
         if len(members) == 1:

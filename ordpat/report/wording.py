@@ -51,6 +51,14 @@ def hypotheses(fit: Fit) -> Hypotheses:
     return _HYPOTHESES[fit.task.partition.name]
 
 
+def plot_title(fit: Fit, noun: str) -> str:
+    """Such as "Close: test of time reversibility"."""
+    lead = (
+        noun.capitalize() if fit.layout.name is None else f"{label_text(fit.layout.name)}: {noun}"
+    )
+    return f"{lead} of {hypotheses(fit).topic}"
+
+
 def conclusion(pvalue: float, alpha: float, caveat: str = NOT_PROOF) -> str:
     if pvalue < alpha:
         return f"H0 is rejected at the {percent(alpha)} level."

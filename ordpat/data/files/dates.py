@@ -82,12 +82,11 @@ def _as_iso(text: str, part: re.Match[str] | None, order: str) -> str:
 
 
 def _convert(texts: list[str], date_format: str | None = None) -> Any:
+    has_zone = [bool(re.search(r":\d\d[\d.]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$", t)) for t in texts]
+    if any(has_zone) and not all(z or not t for z, t in zip(has_zone, texts, strict=True)):
+        raise ValueError("some time stamps have a time zone and some do not: write all alike")
+
     def parse(style: str) -> Any:
-        has_zone = [
-            bool(re.search(r":\d\d[\d.]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$", t)) for t in texts
-        ]
-        if any(has_zone) and not all(z or not t for z, t in zip(has_zone, texts, strict=True)):
-            raise ValueError("some time stamps have a time zone and some do not: write all alike")
         with warnings.catch_warnings():
             for category in (UserWarning, FutureWarning):  # such as for a zone that would be lost
                 warnings.simplefilter("error", category)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import import_optional
-from ordpat.data.files.selection import Selection, select
+from ordpat.data.files.selection import Selection, numbered_repeats, select
 
 _NOT_DATA = re.compile(
     r"(.* )?(annotations?|status|d?trig(ger)?s?|stim(ulus)?|sti|events?|markers?|mkr\+?)[ _-]?\d*",
@@ -33,8 +33,7 @@ def read_edf(content: bytes, columns: Selection) -> pd.DataFrame:
         raise ValueError(
             "the recording is discontinuous (EDF+D): export each continuous part on its own"
         )
-    labels = [signal.label.strip() for signal in signals]
-    names = [f"{x}.{labels[:i].count(x)}" if x in labels[:i] else x for i, x in enumerate(labels)]
+    names = numbered_repeats([signal.label.strip() for signal in signals])
     chosen = {name: signals[names.index(name)] for name in select(names, columns)}
     rates: dict[float, list[str]] = {}
     for name, signal in chosen.items():

@@ -1,9 +1,20 @@
 """Finding the columns that a user names."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 Selection: TypeAlias = str | Sequence[str] | Callable[[str], bool] | None
+
+
+def numbered_repeats(names: list[str]) -> list[str]:
+    """x, x, x as x, x.1, x.2, so that each column can be chosen."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        unique.append(f"{name}.{seen[name]}" if seen[name] else name)
+        seen[name] += 1
+    return unique
 
 
 def select(names: list[str], columns: Selection) -> list[str]:

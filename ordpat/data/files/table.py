@@ -11,6 +11,7 @@ from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data.files import cells
 from ordpat.data.files.dialect import Row, Rows, spread
+from ordpat.data.files.selection import numbered_repeats
 
 _LONGEST_FOOTER = 10
 _UNIT = re.compile(r"|-|[(\[].*[)\]]|[mµun]?[sV]|sec|bpm|Hz|%|USD|EUR|[$€£]")
@@ -178,12 +179,7 @@ def _names(above: list[Row], width: int) -> list[str]:
     names = max(named, key=lambda names: len(set(names) - {""}), default=[])
     if not names:
         return [f"V{i + 1}" for i in range(width)]
-    seen: Counter[str] = Counter()
-    unique = []
-    for name in names:
-        unique.append(f"{name}.{seen[name]}" if name and seen[name] else name)
-        seen[name] += 1
-    return unique
+    return [name and unique for name, unique in zip(names, numbered_repeats(names), strict=True)]
 
 
 def _is_row_numbers(column: Column) -> bool:

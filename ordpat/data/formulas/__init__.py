@@ -35,10 +35,11 @@ def from_formula(
     trial = [] if axes.pool is None else [axes.pool]
     columns = [*parsed.columns, *trial]
     table = as_table(data, columns if time is None else [*columns, time], parsed.variables)
-    stamps = table.index if time is None else time_column(table, time)
+    stamps = as_stamps(table.index) if time is None else time_column(table, time)
     pieces = split(table, [*parsed.groups, *trial])
-    rows, labels, notes = in_time_order(pieces, stamps, time is not None)
-    if time is None and as_stamps(stamps) is None:
+    index = table.index if stamps is None else stamps
+    rows, labels, notes = in_time_order(pieces, index, is_time=stamps is not None)
+    if stamps is None:
         warn_of_unused_dates(table, rows)
         labels = labels if len(pieces) == 1 else None
     clock = TimeAxis(labels, None if labels is None else labels.name)

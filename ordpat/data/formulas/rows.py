@@ -67,8 +67,6 @@ def in_time_order(
     if isinstance(stamps, pd.MultiIndex):
         raise ValueError("data has a MultiIndex: say which level or column is time, with time=")
     rows, notes = [], dict[str, None]()
-    if (converted := as_stamps(stamps)) is not None:
-        stamps, is_time = converted, True
     for where, piece in pieces.items():
         indexer, own = time_order(stamps[piece], where) if is_time else arrange(stamps[piece])[1:]
         rows.append(piece if indexer is None else piece[indexer])
