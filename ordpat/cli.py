@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import secrets
 import sys
 import warnings
 from collections.abc import Sequence
@@ -157,6 +158,8 @@ def _choose(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame | pd.
 def _run(args: argparse.Namespace) -> str:
     if args.step is not None and args.window is None:
         raise ValueError("--step needs --window")
+    if args.seed is None:  # one draw, so that the plot marks what the table shows
+        args.seed = secrets.randbits(64)
     frame = _load(args)
     options = _given(args, "symmetry", "order", "ties", "missing", "max_gap") | {"rng": args.seed}
     if args.delay:

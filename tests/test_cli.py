@@ -57,6 +57,21 @@ def test_every_option_reaches_the_library(run):
         assert picture.read(4) == b"\x89PNG"
 
 
+def test_plot_and_table_show_the_same_max_t_without_a_seed(run, monkeypatch):
+    from ordpat.report.fit import Fit
+
+    adjust, seen = Fit.adjusted_pvalues, []
+
+    def spy(*args):
+        seen.append(adjust(*args))
+        return seen[-1]
+
+    monkeypatch.setattr(Fit, "adjusted_pvalues", spy)
+    run("plain.txt", "--window", "60", "--adjust", "max-t", "--plot", "out.png", "--format", "csv")
+    for_plot, for_table = seen
+    assert list(for_plot) == list(for_table)
+
+
 def test_a_formula_on_a_long_table(run):
     out = run("long.csv", "--formula", "diff(value) ~ 1 | variable", "--format", "json")[1]
     found = {row["variable"]: row["pvalue"] for row in json.loads(out)}

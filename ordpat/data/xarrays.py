@@ -16,8 +16,11 @@ from ordpat.data.values import as_floats, as_values, check_numeric, stack_values
 
 
 def from_xarray(data: xr.DataArray | xr.Dataset, axes: Axes, what: str) -> Sample:
-    array = _stack_variables(data, what) if isinstance(data, xr.Dataset) else data
-    dim = _time_dimension(array, axes, what)
+    if isinstance(data, xr.Dataset):
+        array = _stack_variables(data, what)
+        dim = _time_dimension(array.isel(variable=0), axes, what)
+    else:
+        array, dim = data, _time_dimension(data, axes, what)
     if axes.pool is not None and (axes.pool not in array.dims or axes.pool == dim):
         raise ValueError(
             f"pool={axes.pool!r} must name the dimension of trials, one of "
@@ -61,7 +64,7 @@ def _time_dimension(array: xr.DataArray, axes: Axes, what: str) -> Hashable:
         return axes.dim
     if "time" in dims:
         return "time"
-    free = [dim for dim in dims if dim not in (axes.pool, "variable")]
+    free = [dim for dim in dims if dim != axes.pool]
     stamped = [d for d in free if d in array.indexes and as_stamps(array.indexes[d]) is not None]
     for candidates in (stamped, free):
         if len(candidates) == 1:

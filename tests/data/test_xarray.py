@@ -57,6 +57,16 @@ def test_a_dataset_by_variable(study):
         OrdinalSymmetryTest(dataset.assign(weight=("subject", [70, 80])))
 
 
+def test_the_variables_of_a_dataset_are_not_one_of_its_axes(study):
+    stacked = xr.DataArray(study.values[1, 0], {"variable": list("abc")}, ("variable", "x"))
+    expected = OrdinalSymmetryTest(stacked, dim="x").fit().pvalue
+    for options in ({}, {"axis": 0}):
+        found = OrdinalSymmetryTest(stacked.to_dataset("variable"), **options).fit().pvalue
+        xr.testing.assert_equal(found, expected)
+    with pytest.raises(ValueError, match="pass dim"):
+        OrdinalSymmetryTest(stacked)
+
+
 def test_finding_the_time_dimension(study):
     expected = OrdinalSymmetryTest(study).fit().pvalue
     xr.testing.assert_equal(OrdinalSymmetryTest(study.rename(time="t")).fit().pvalue, expected)
