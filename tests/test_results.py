@@ -58,7 +58,7 @@ def test_results_stored_in_format_1_open_whole():
     t = np.arange(600)
     fresh = OrdinalSymmetryTest(t % 7 + 3 * np.sin(t * t), "gaussian").fit()
     stored = pickle.loads(
-        (Path(__file__).parent / "stored" / "results-format-1.pickle").read_bytes()
+        (Path(__file__).parent / "stored" / "format-1" / "sawtooth.pickle").read_bytes()
     )
     pd.testing.assert_frame_equal(stored.to_frame(), fresh.to_frame())
     pd.testing.assert_frame_equal(stored.contrasts(), fresh.contrasts())

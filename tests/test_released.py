@@ -1,0 +1,48 @@
+"""What a release computed and stored stays as it was."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.stored import cases
+
+FOLDER = Path(__file__).parent / "stored" / "format-1"
+RELEASED = json.loads((FOLDER / "numbers.json").read_text())
+FITS = [name for name, numbers in RELEASED.items() if isinstance(numbers, dict)]
+
+
+def unpickled(name):
+    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def fits():
+    return cases.fits()
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_fresh_and_pickled_fits_give_the_released_numbers(fits, name):
+    for res in (fits[name], unpickled(name)):
+        for field, values in cases.numbers(res).items():
+            single_precision = field in ("wald", "max-t")
+            tolerance = 1e-5 if single_precision else 1e-8
+            assert_allclose(values, RELEASED[name][field], tolerance, 1e-13, err_msg=field)
+    assert str(unpickled(name).summary()) == str(fits[name].summary())
+
+
+@pytest.mark.parametrize("name", [name for name in RELEASED if name not in FITS])
+def test_fresh_and_pickled_follow_ups_give_the_released_numbers(name):
+    fresh = cases.follow_ups()[name]
+    for res in (fresh, unpickled(name)):
+        assert_allclose(np.ravel(list(res)), RELEASED[name], 1e-5)
+    assert str(unpickled(name).summary()) == str(fresh.summary())
+
+
+def test_pickled_partitions_and_null_laws_open(fits):
+    partition, law = unpickled("parts")
+    assert partition == fits["custom"].partition
+    assert law.ppf(0.05) == pytest.approx(RELEASED["custom"]["critical_value"][0])
