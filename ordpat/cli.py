@@ -12,9 +12,9 @@ from typing import Any, NoReturn
 import pandas as pd
 
 import ordpat
-from ordpat.core.kernels import KERNELS
+from ordpat.core.moments.kernels import KERNELS
+from ordpat.core.scores.ties import TIE_RULES
 from ordpat.core.settings import METHODS, MISSING_RULES
-from ordpat.core.ties import TIE_RULES
 from ordpat.report import export
 from ordpat.report.wording import label_text
 

@@ -58,7 +58,7 @@ def test_every_option_reaches_the_library(run):
 
 
 def test_plot_and_table_show_the_same_max_t_without_a_seed(run, monkeypatch):
-    from ordpat.report.fit import Fit
+    from ordpat.records import Fit
 
     adjust, seen = Fit.adjusted_pvalues, []
 

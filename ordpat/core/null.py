@@ -7,7 +7,7 @@ import numpy as np
 
 from ordpat import _checks
 from ordpat._typing import Array, Seed
-from ordpat.core import chi2
+from ordpat.core.inference import chi2
 
 
 @dataclass(frozen=True, eq=False)

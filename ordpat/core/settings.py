@@ -7,11 +7,11 @@ from typing import Any
 
 from ordpat import _checks
 from ordpat._typing import Seed
-from ordpat.core.bandwidth import BANDWIDTH_RULES
-from ordpat.core.kernels import KERNELS
+from ordpat.core.moments.bandwidth import BANDWIDTH_RULES
+from ordpat.core.moments.kernels import KERNELS
 from ordpat.core.partitions import Partition
 from ordpat.core.patterns import check_order
-from ordpat.core.ties import TIE_RULES
+from ordpat.core.scores.ties import TIE_RULES
 
 METHODS = ("hac", "adaptive")
 MISSING_RULES = ("skip", "drop", "raise")

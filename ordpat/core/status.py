@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.encoding import Windows
+from ordpat.core.scores.encoding import Windows
 
 MIN_WINDOWS = 20
 

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core import chi2, status
-from ordpat.core.adaptive import Spectrum, stack_free
-from ordpat.core.bandwidth import choose_bandwidth
+from ordpat.core import status
 from ordpat.core.batch import Chunk
-from ordpat.core.contrasts import ContrastSpace, contrast_space
-from ordpat.core.cosine import cosine_coefficients, cosine_terms
-from ordpat.core.encoding import Windows, encode
-from ordpat.core.hac import long_run_covariance
-from ordpat.core.kernels import KERNELS, LagWeights
+from ordpat.core.inference import chi2
+from ordpat.core.inference.rotation import Spectrum, stack_free
+from ordpat.core.moments.bandwidth import choose_bandwidth
+from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
+from ordpat.core.moments.hac import long_run_covariance
+from ordpat.core.moments.kernels import KERNELS, LagWeights
 from ordpat.core.partitions import Partition
 from ordpat.core.patterns import state_table
+from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
+from ordpat.core.scores.encoding import Windows, encode
+from ordpat.core.scores.ties import apply_tie_rule
 from ordpat.core.settings import Embedding, Estimator
-from ordpat.core.ties import apply_tie_rule
 
 _ROUNDING = 1e-13  # eigenvalues below this are zero: a contrast's variance is of order one at most
 # The fields that are NaN for a series that cannot be tested.

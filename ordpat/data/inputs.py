@@ -43,7 +43,7 @@ def _convert(data: Any, axes: Axes, what: str) -> Sample:
         raise ValueError("axis and dim both name the time axis: give one of them")
     xarray = sys.modules.get("xarray")
     if xarray is not None and isinstance(data, xarray.DataArray | xarray.Dataset):
-        from ordpat.data.xarrays import from_xarray
+        from ordpat.data.adapters.xarrays import from_xarray
 
         return from_xarray(data, axes, what)
     if axes.dim is not None:
@@ -51,11 +51,11 @@ def _convert(data: Any, axes: Axes, what: str) -> Sample:
     if isinstance(data, pd.Series | pd.DataFrame):
         return _from_pandas(data, axes, what)
     if any(cls.__module__.startswith("rpy2.") for cls in type(data).__mro__):
-        from ordpat.data.rvectors import from_r
+        from ordpat.data.adapters.rvectors import from_r
 
         return _convert(from_r(data, what), axes, what)
     if any(cls.__module__.startswith("statsmodels.") for cls in type(data).__mro__):
-        from ordpat.data.fitted import residuals
+        from ordpat.data.adapters.fitted import residuals
 
         series, notes = residuals(data, what)
         sample = _convert(series, axes, what)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array, Seed
+from ordpat.records import Fit
 from ordpat.report import wording
-from ordpat.report.fit import Fit
 from ordpat.report.style import GREY, LINE_COLOURS, LINE_MARKERS, finish, literal
 from ordpat.report.wording import label_text
 

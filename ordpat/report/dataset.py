@@ -9,8 +9,8 @@ import xarray as xr
 
 from ordpat._version import __version__
 from ordpat.data.layout import pattern_axis
+from ordpat.records import FORMAT_VERSION, Fit
 from ordpat.report import tables
-from ordpat.report.fit import FORMAT_VERSION, Fit
 
 
 def result_dataset(fit: Fit) -> xr.Dataset:

@@ -9,8 +9,8 @@ from ordpat import _checks
 from ordpat._errors import import_optional
 from ordpat._typing import Seed
 from ordpat.core.patterns import pattern_labels, rank_vectors
+from ordpat.records import Fit
 from ordpat.report import batchplots, tables, wording
-from ordpat.report.fit import Fit
 from ordpat.report.style import BLUE, GREY, ORANGE, finish
 
 _KINDS = ("patterns", "null", "profile", "heatmap")

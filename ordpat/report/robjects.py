@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from ordpat.records import Fit
 from ordpat.report import tables
-from ordpat.report.fit import Fit
 from ordpat.report.wording import hypotheses
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ordpat._typing import Array, Seed
-from ordpat.core import multiplicity
+from ordpat.core.inference import multiplicity
 from ordpat.core.patterns import pattern_labels
+from ordpat.records import Fit
 from ordpat.report import tables, wording
-from ordpat.report.fit import Fit
 from ordpat.report.render import Table, TextSummary
 from ordpat.report.wording import label_text, number, percent, probability
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ordpat.core import status
 from ordpat.data.layout import Layout, pattern_axis
-from ordpat.report.fit import Fit
+from ordpat.records import Fit
 
 _MOST_PATTERNS = 24  # in a summary or a plot
 

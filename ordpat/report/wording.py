@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat.core import status
-from ordpat.core.ties import is_biased
-from ordpat.report.fit import Fit
+from ordpat.core.scores.ties import is_biased
+from ordpat.records import Fit
 
 
 class Hypotheses(NamedTuple):

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from ordpat import weighted_chi2_sf
-from ordpat.core import chi2
+from ordpat.core.inference import chi2
 
 TAILS = np.array([1 - 1e-9, 0.9, 0.5, 0.05, 1e-8, 1e-30, 1e-100, 1e-280])
 

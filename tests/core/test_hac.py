@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ordpat import OrdinalSymmetryTest, pattern_covariance, simulate
-from ordpat.core import hac
+from ordpat.core.moments import hac
 from tests import oracles
 
 KERNELS = ["bartlett", "parzen", "quadratic-spectral"]

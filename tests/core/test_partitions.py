@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ordpat import OrdinalSymmetryTest, Partition
-from ordpat.core.contrasts import contrast_space
+from ordpat.core.scores.contrasts import contrast_space
 from tests import oracles
 
 NAMES = ["reversal", "reflection", "gaussian", "uniform"]

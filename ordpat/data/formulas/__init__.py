@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat.data.fitted import RESIDUALS_NOTE, warn_of_tilted_ties
+from ordpat.data.adapters.fitted import RESIDUALS_NOTE, warn_of_tilted_ties
 from ordpat.data.formulas.evaluation import evaluate, transforms
 from ordpat.data.formulas.parsing import parse
 from ordpat.data.formulas.rows import (

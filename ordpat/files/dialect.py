@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from ordpat.data.files import cells
+from ordpat.files import cells
 
 WHITESPACE = " "
 _ONE_COLUMN = "\0"

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from ordpat._typing import Array
-from ordpat.core import chi2
-from ordpat.core.contrasts import ContrastSpace
+from ordpat.core.inference import chi2
+from ordpat.core.scores.contrasts import ContrastSpace
 
 _RANK_TOLERANCE = 1e-5  # of singular values; stored coefficients have single precision
 

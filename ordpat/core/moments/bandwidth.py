@@ -3,10 +3,10 @@
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.contrasts import ContrastSpace
-from ordpat.core.encoding import Windows
 from ordpat.core.jit import compiled
-from ordpat.core.kernels import Kernel
+from ordpat.core.moments.kernels import Kernel
+from ordpat.core.scores.contrasts import ContrastSpace
+from ordpat.core.scores.encoding import Windows
 
 BANDWIDTH_RULES = ("auto", "andrews")
 _TABLE_STATES = 128  # up to this many states, transitions are tallied in a table first

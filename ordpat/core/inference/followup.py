@@ -5,10 +5,10 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core import status
-from ordpat.core.adaptive import Spectrum, stack_free
-from ordpat.core.contrasts import ContrastSpace
-from ordpat.core.cosine import FEWEST_TERMS
-from ordpat.core.multiplicity import max_t
+from ordpat.core.inference.multiplicity import max_t
+from ordpat.core.inference.rotation import Spectrum, stack_free
+from ordpat.core.moments.cosine import FEWEST_TERMS
+from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.tasks import is_balanced
 
 _RARE_COUNT = 100

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ordpat import _checks
-from ordpat.data.files import cells, source
-from ordpat.data.files.edf import is_edf, read_edf
-from ordpat.data.files.selection import Selection
-from ordpat.data.files.text import TextOptions, read_text
+from ordpat.files import cells, source
+from ordpat.files.edf import is_edf, read_edf
+from ordpat.files.selection import Selection
+from ordpat.files.text import TextOptions, read_text
 
 
 def read_series(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.adaptive import Spectrum
+from ordpat.core.inference.rotation import Spectrum
 
 _DRAWS = 4999
 _NODES = 10  # exact tail probabilities for each test, between which its draws are interpolated

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import warn
-from ordpat.data.files.dates import read_dates
-from ordpat.data.files.dialect import split_rows
-from ordpat.data.files.numbers import decimal_evidence, read_numbers
-from ordpat.data.files.selection import Selection, find, select
-from ordpat.data.files.table import Column, find_table
 from ordpat.data.inputs import NOTES_ATTRIBUTE, TIME_ATTRIBUTE
 from ordpat.data.timeaxis import time_order
+from ordpat.files.dates import read_dates
+from ordpat.files.dialect import split_rows
+from ordpat.files.numbers import decimal_evidence, read_numbers
+from ordpat.files.selection import Selection, find, select
+from ordpat.files.table import Column, find_table
 
 _DATE_NAME = re.compile(r"date|datum|fecha|date[ _]?time|time[ _]?stamp", re.IGNORECASE)
 _COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.encoding import Windows
 from ordpat.core.jit import aligned_zeros, compiled, compiled_sums
-from ordpat.core.kernels import LagWeights
+from ordpat.core.moments.kernels import LagWeights
+from ordpat.core.scores.encoding import Windows
 from ordpat.core.sparse import combine_rows
 
 _FEW_COLUMNS = 16

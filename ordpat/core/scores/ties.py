@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.encoding import Windows, tally_states
 from ordpat.core.jit import compiled
 from ordpat.core.patterns import pattern_index, state_table
+from ordpat.core.scores.encoding import Windows, tally_states
 
 TIE_RULES = ("split", "random", "drop", "first", "last")
 

@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from ordpat import _checks
-from ordpat._results import TestResults, checked_results
 from ordpat._typing import Seed
 from ordpat.core.partitions import Partition
 from ordpat.core.settings import DEFAULT_ORDER, Embedding, Estimator, check_symmetry
 from ordpat.core.tasks import Testing
 from ordpat.data.inputs import Axes, as_sample
 from ordpat.data.windows import cut_windows
-from ordpat.report.fit import Fit
+from ordpat.records import Fit
+from ordpat.results.symmetry import TestResults, checked_results
 
 
 class OrdinalSymmetryTest:

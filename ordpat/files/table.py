@@ -9,9 +9,9 @@ import numpy as np
 
 from ordpat._errors import warn
 from ordpat._typing import Array
-from ordpat.data.files import cells
-from ordpat.data.files.dialect import Row, Rows, spread
-from ordpat.data.files.selection import numbered_repeats
+from ordpat.files import cells
+from ordpat.files.dialect import Row, Rows, spread
+from ordpat.files.selection import numbered_repeats
 
 _LONGEST_FOOTER = 10
 _UNIT = re.compile(r"|-|[(\[].*[)\]]|[mµun]?[sV]|sec|bpm|Hz|%|USD|EUR|[$€£]")

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.contrasts import ContrastSpace
-from ordpat.core.encoding import Windows
 from ordpat.core.jit import aligned_zeros, compiled_sums
+from ordpat.core.scores.contrasts import ContrastSpace
+from ordpat.core.scores.encoding import Windows
 
 FEWEST_TERMS, _MOST_TERMS = 4, 256
 # Longer series are summed in this many blocks first. An odd number lets the blocks' edges mirror

@@ -9,16 +9,16 @@ import pandas as pd
 
 from ordpat import _checks
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, TiesWarning, warn
-from ordpat._followups import WaldResults, wald_results
 from ordpat._typing import Seed
 from ordpat.core import status
 from ordpat.core.null import NullDistribution
 from ordpat.core.partitions import Partition
 from ordpat.core.patterns import pattern_labels
-from ordpat.core.ties import is_biased
+from ordpat.core.scores.ties import is_biased
 from ordpat.data.layout import pattern_axis
+from ordpat.records import Fit
 from ordpat.report import tables
-from ordpat.report.fit import Fit
+from ordpat.results.followups import WaldResults, wald_results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordpat.data.files import cells
-from ordpat.data.files.table import Column
+from ordpat.files import cells
+from ordpat.files.table import Column
 
 _NOT_A_DATE = (
     "is not a date like the others: correct it, give date_format (--date-format), or keep the "

@@ -9,10 +9,11 @@ from scipy import special
 
 from ordpat import _checks
 from ordpat._typing import Array, Seed
-from ordpat.core import followup, multiplicity, status
-from ordpat.core.contrasts import ContrastSpace, contrast_space
+from ordpat.core import status
+from ordpat.core.inference import followup, multiplicity
 from ordpat.core.null import NullDistribution
 from ordpat.core.partitions import Partition
+from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
 from ordpat.core.settings import Embedding, Estimator
 from ordpat.core.tasks import Testing, null_offset
 from ordpat.data.layout import Layout

@@ -9,14 +9,15 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._typing import Array
-from ordpat.core import followup, status
+from ordpat.core import status
+from ordpat.core.inference import followup
+from ordpat.records import Fit
 from ordpat.report import tables
-from ordpat.report.fit import Fit
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-    from ordpat._results import TestResults
+    from ordpat.results.symmetry import TestResults
 
 
 class _FollowUp:
@@ -142,7 +143,7 @@ def compare(res_a: "TestResults", res_b: "TestResults") -> ComparisonResults:
     >>> ordpat.compare(*fits).pvalue < 1e-6
     True
     """
-    from ordpat._results import TestResults
+    from ordpat.results.symmetry import TestResults
 
     for name, res in (("res_a", res_a), ("res_b", res_b)):
         if not isinstance(res, TestResults):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import import_optional
-from ordpat.data.files.selection import Selection, numbered_repeats, select
+from ordpat.files.selection import Selection, numbered_repeats, select
 
 _NOT_DATA = re.compile(
     r"(.* )?(annotations?|status|d?trig(ger)?s?|stim(ulus)?|sti|events?|markers?|mkr\+?)[ _-]?\d*",

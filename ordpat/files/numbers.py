@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordpat.data.files import cells
-from ordpat.data.files.dialect import spread
-from ordpat.data.files.table import Column
+from ordpat.files import cells
+from ordpat.files.dialect import spread
+from ordpat.files.table import Column
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:

@@ -1,0 +1,1 @@
+"""Moments to p-values and intervals."""

@@ -1,0 +1,1 @@
+"""Scores to their mean, long-run covariance and cosine coefficients."""

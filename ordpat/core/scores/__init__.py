@@ -1,0 +1,1 @@
+"""Samples to scores: one row of numbers for each pattern in a series."""
