@@ -109,7 +109,7 @@ def test_nothing_in_a_file_is_evaluated(run, tmp_path):
         ("wide.csv --formula z~1", "no column 'z'"),
         ("wide.csv --formula log(z)~1", "'z' is not defined"),
         ("long.csv", "duplicate"),
-        ("long.csv --column variable", "duplicate"),
+        ("long.csv --column variable", "not numeric"),
         ("plain.txt --order 9", "between 2 and 7"),
         ("plain.txt --order x", "--order"),
         ("plain.txt --step 5", "--window"),

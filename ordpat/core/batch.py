@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol
@@ -26,6 +26,14 @@ class Batch:
     starts: Array
     stops: Array
     breaks: Array  # sorted positions with a gap just before them
+    origin: int = 0  # the position of the first value in the whole recording
+
+    @classmethod
+    def within(
+        cls, values: Array, starts: Array, stops: Array, breaks: Array, origin: int
+    ) -> "Batch":
+        """For a piece of a recording that starts at ``origin``."""
+        return cls(values, starts - origin, stops - origin, breaks - origin, origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +45,7 @@ class Chunk:
     starts: Array
     stops: Array
     breaks: Array
+    origin: int = 0
 
 
 class Task(Protocol):
@@ -71,7 +80,8 @@ def run(
     def work(job: tuple[int, int, int]) -> int:
         first, last, i = job
         channels, spans = np.divmod(np.arange(first, last), nspans)
-        chunk = Chunk(batch.values, channels, batch.starts[spans], batch.stops[spans], batch.breaks)
+        ends = batch.starts[spans], batch.stops[spans]
+        chunk = Chunk(batch.values, channels, *ends, batch.breaks, batch.origin)
         task.fill(chunk, delays[i], out[first:last, i])
         return last - first
 
@@ -114,12 +124,19 @@ def _spread(
             pool = ThreadPoolExecutor(threads, thread_name_prefix="ordpat")
             stack.callback(pool.shutdown, cancel_futures=True)
             finished = pool.map(work, jobs)
-        bar = None
-        if progress and (progress != "auto" or len(jobs) > 1):
-            from tqdm.auto import tqdm
+        is_worth_a_bar = progress != "auto" or len(jobs) > 1
+        with progress_bar(total, is_worth_a_bar and progress) as advance:
+            for count in finished:
+                advance(count)
 
-            wait = _PATIENCE if progress == "auto" else 0
-            bar = stack.enter_context(tqdm(total=total, unit="test", delay=wait))
-        for count in finished:
-            if bar is not None:
-                bar.update(count)
+
+@contextmanager
+def progress_bar(total: int, progress: bool | str) -> Iterator[Callable[[int], object]]:
+    """Gives the function that advances the bar."""
+    if not progress:
+        yield lambda count: None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(total=total, unit="test", delay=_PATIENCE if progress == "auto" else 0) as bar:
+        yield bar.update

@@ -1,7 +1,6 @@
 """The checked options of a computation."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,7 +47,7 @@ class Embedding:
 
     @classmethod
     def checked(cls, order: Any, delay: Any, ties: Any, missing: Any, rng: Seed) -> "Embedding":
-        order, delay = check_order(order), _check_delay(delay)
+        order, delay = check_order(order), delay
         ties = _checks.choice(ties, "ties", TIE_RULES)
         missing = _checks.choice(missing, "missing", MISSING_RULES)
         if ties == "random":
@@ -89,16 +88,6 @@ class Estimator:
                 "effect on method='adaptive': leave them out"
             )
         return estimator
-
-
-def _check_delay(delay: Any) -> int | tuple[int, ...]:
-    is_single = isinstance(delay, str | bytes) or getattr(delay, "ndim", None) == 0
-    if is_single or not isinstance(delay, Iterable):
-        return _checks.integer(delay, "delay")
-    delays = tuple(_checks.integer(each, "delay") for each in delay)
-    if not delays or len(set(delays)) < len(delays):
-        raise ValueError(f"delay must list one or more different integers, not {list(delays)}")
-    return delays
 
 
 def _check_bandwidth(bandwidth: Any) -> str | float:

@@ -20,6 +20,8 @@ class Layout:
     coords: Any = None  # for xarray, a Dataset of the input's own coordinates
     name: Hashable = None  # of the data
     window: Hashable = None  # the level that holds the start of each window
+    units: Any = None  # of those starts, if they are numbers
+    positions: Any = None  # of the channels on the head, by name
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -44,6 +46,12 @@ class Layout:
                 "label of that name: rename it"
             )
         return replace(self, dims=(*self.dims, dim), indexes=(*self.indexes, index))
+
+    def with_scalar(self, name: Hashable, label: Any) -> "Layout":
+        """Add a label that all tests share. Only xarray has a place for one."""
+        if self.coords is None or name in self.coords.coords:
+            return self
+        return replace(self, coords=self.coords.assign_coords({name: label}))
 
     @cached_property
     def flat_index(self) -> pd.Index:
@@ -97,6 +105,8 @@ class Layout:
                 array = array.assign_coords(xr.Coordinates.from_pandas_multiindex(index, dim))
             else:
                 array = array.assign_coords({dim: index})
+        if self.units is not None and self.window in array.coords:
+            array[self.window].attrs["units"] = self.units
         return array
 
     def matches(self, other: "Layout") -> bool:

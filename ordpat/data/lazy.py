@@ -1,5 +1,6 @@
 """Running a computation over a dask array, block by block."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,13 @@ import numpy as np
 
 from ordpat._typing import Array
 from ordpat.core.batch import Batch, Task, run
-from ordpat.core.settings import Embedding
-from ordpat.data.sample import Sample, check_values
-from ordpat.data.values import as_values
+from ordpat.data.sample import Sample
+from ordpat.data.values import as_values, check_values
 
 
-def run_lazily(task: Task, sample: Sample, embedding: Embedding, dtype: np.dtype) -> Any:
+def run_lazily(
+    task: Task, sample: Sample, lags: Sequence[int], missing: str, dtype: np.dtype
+) -> Any:
     """Records shaped (*channels, span, delay).
 
     Spans are grouped by the time chunk in which they start, so a block needs that chunk and one
@@ -33,11 +35,11 @@ def run_lazily(task: Task, sample: Sample, embedding: Embedding, dtype: np.dtype
             whole |= dict.fromkeys(range(trial_axis), "auto")  # fewer channels, each complete
         block = block.rechunk(whole)
         breaks = sample.breaks[(first < sample.breaks) & (sample.breaks < last)]
-        spans = starts - first, stops - first, breaks - first
+        spans = starts, stops, breaks
         pieces.append(
             block.map_blocks(
-                partial(_run_block, task, embedding, dtype, spans, first),
-                chunks=(*block.chunks[:-2], (len(starts),), (len(embedding.delays),)),
+                partial(_run_block, task, lags, missing, dtype, spans, first),
+                chunks=(*block.chunks[:-2], (len(starts),), (len(lags),)),
                 meta=np.empty((0,) * values.ndim, dtype=dtype),
             )
         )
@@ -46,14 +48,15 @@ def run_lazily(task: Task, sample: Sample, embedding: Embedding, dtype: np.dtype
 
 def _run_block(
     task: Task,
-    embedding: Embedding,
+    lags: Sequence[int],
+    missing: str,
     dtype: np.dtype,
     spans: tuple[Array, Array, Array],
     offset: int,
     block: Array,
 ) -> Array:
     values = as_values(block, "the data")
-    check_values(values, embedding.missing, "the data", lambda at: f"position {offset + at[-1]}")
-    batch = Batch(values.reshape(-1, *values.shape[-2:]), *spans)
-    records = run(task, batch, embedding.delays, dtype, workers=1)  # dask has its own workers
+    check_values(values, missing, "the data", lambda at: f"position {offset + at[-1]}")
+    batch = Batch.within(values.reshape(-1, *values.shape[-2:]), *spans, offset)
+    records = run(task, batch, lags, dtype, workers=1)  # dask has its own workers
     return records.reshape(*values.shape[:-2], *records.shape[1:])

@@ -1,6 +1,7 @@
 """Any container of numbers as a native array: NaN where missing, and the order kept exactly."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -8,8 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import warn
 from ordpat._typing import Array
 
+R_MISSING_INTEGER = -(2**31)
 _EXACT_INTEGERS = 2**53
 _REMEDIES = {
     "c": "complex numbers, which have no order: test the real part, modulus or phase",
@@ -31,11 +34,13 @@ def as_values(data: Any, what: str) -> Array:
             f"{what} must be an array, a list, or a pandas or xarray object, not "
             f"{type(data).__name__}. To test a file, read it with ordpat.read_series"
         )
+    data = _with_its_mask(data)
     missing = np.ma.getmask(data) if isinstance(data, np.ma.MaskedArray) else None
     array = np.asarray(data)
     if array.dtype.kind == "O":
         return _from_objects(array, pd.isna(array) | (False if missing is None else missing), what)
     check_numeric(array.dtype, what)
+    _warn_of_r_missing(array if missing is None else data, what)
     if missing is not None and missing.any():
         return np.where(missing, np.nan, as_floats(np.where(missing, 0, array)))
     if array.dtype.itemsize > 8 or array.dtype.kind + str(array.dtype.itemsize) == "f2":
@@ -43,6 +48,48 @@ def as_values(data: Any, what: str) -> Array:
     if array.dtype.isnative and array.flags.aligned:
         return array
     return array.astype(array.dtype.newbyteorder("="))
+
+
+def _with_its_mask(data: Any) -> Any:
+    """numpy.asarray would uncover what netCDF4's variables and astropy's arrays keep masked."""
+    if hasattr(data, "unmasked"):
+        return np.ma.MaskedArray(np.asarray(data.unmasked), data.mask)
+    if isinstance(data, np.ndarray) or not hasattr(data, "__array__"):
+        return data
+    array = np.asanyarray(data)
+    attributes = getattr(data, "attrs", None) or {}
+    codes = [attributes[name] for name in ("_FillValue", "missing_value") if name in attributes]
+    return np.ma.masked_where(np.isin(array, np.hstack(codes)), array) if codes else array
+
+
+def _warn_of_r_missing(array: Array, what: str) -> None:
+    if array.dtype != np.int32 and (array.dtype.kind == "u" or "rpy2" not in sys.modules):
+        return
+    if array.size and array.itemsize >= 4 and (array == R_MISSING_INTEGER).any():
+        warn(
+            f"{what} holds {R_MISSING_INTEGER}, which is how R's integer NA arrives through "
+            "rpy2's converters, and it is tested as a number. If it is NA, pass the R vector "
+            f"itself, or numpy.ma.masked_equal(values, {R_MISSING_INTEGER})"
+        )
+
+
+def check_values(
+    values: Array, missing: str, what: str, locate: Callable[[tuple[int, ...]], str]
+) -> None:
+    """Refuse infinite values, and missing ones on request."""
+    if values.dtype.kind != "f":
+        return
+    with np.errstate(all="ignore"):
+        if np.isfinite(values.sum()):  # one quick pass settles the usual case
+            return
+    problems: list[tuple[np.ufunc, str, str]]
+    problems = [(np.isinf, "an infinite value", "replace it by NaN to treat it as missing")]
+    if missing == "raise":
+        problems.append((np.isnan, "a missing value", "fill it in, or use missing='skip'"))
+    for is_bad, problem, remedy in problems:
+        if (bad := is_bad(values)).any():
+            position = tuple(map(int, np.unravel_index(bad.argmax(), bad.shape)))
+            raise ValueError(f"{what} has {problem} at {locate(position)}: {remedy}")
 
 
 def check_numeric(dtype: np.dtype, what: str) -> None:
@@ -91,6 +138,10 @@ def _from_pandas(data: Any, what: str) -> Any:
 
 def _from_sequence(data: Iterable[Any], what: str) -> Any:
     items = list(data)
+    if items and (isinstance(items[0], list) or getattr(items[0], "ndim", 0) > 0):
+        items = [_from_sequence(x, what) if isinstance(x, list) else _row(x, what) for x in items]
+    elif any(item is np.ma.masked for item in items):
+        items = [None if item is np.ma.masked else item for item in items]
     try:
         if any(isinstance(item, np.ma.MaskedArray) for item in items):
             return np.ma.stack(items)
@@ -103,6 +154,10 @@ def _from_sequence(data: Iterable[Any], what: str) -> Any:
     if array.dtype.kind == "f" and (np.abs(array.astype(np.float64)) >= _EXACT_INTEGERS).any():
         return np.array(items, dtype=object)  # large integers may have been rounded
     return array
+
+
+def _row(item: Any, what: str) -> Any:
+    return _with_its_mask(_from_pandas(item, what) if isinstance(item, pd.Series) else item)
 
 
 def _from_objects(array: Array, missing: Array, what: str) -> Array:

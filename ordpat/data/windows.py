@@ -1,5 +1,6 @@
 """Cutting series into windows of time, as start and stop positions: nothing is copied."""
 
+import datetime
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,23 @@ import pandas as pd
 
 from ordpat import _checks
 from ordpat._typing import Array
+from ordpat.data import limits
+from ordpat.data.durations import (
+    DAY,
+    NANOSECONDS,
+    calendar_months,
+    duration,
+    duration_text,
+    nanoseconds,
+)
 from ordpat.data.sample import Sample
-from ordpat.data.timeaxis import TimeAxis, duration
+from ordpat.data.stamps import is_cftime
+from ordpat.data.timeaxis import TimeAxis
 
 Cut = tuple[Array, Array, pd.Index]  # starts, stops, labels
+_MOST_EMPTY = 100_000  # windows beyond the number of samples
+_SMALLEST_RESULT = 64  # bytes
+_LONGER_STEP = "use a longer step"
 
 
 def cut_windows(sample: Sample, size: Any, step: Any) -> Sample:
@@ -23,18 +37,25 @@ def cut_windows(sample: Sample, size: Any, step: Any) -> Sample:
             "windows() cannot cut trials pooled from a long table: pass them as a DataArray"
         )
     step = size if step is None else step
-    if _checks.is_number(size) != _checks.is_number(step):
+    kinds = {(_checks.is_number(x), calendar_months(x) is not None) for x in (size, step)}
+    if len(kinds) > 1:
         raise TypeError(
-            "size and step must both be numbers of samples, or both durations such as '30s', "
-            f"not {size!r} and {step!r}"
+            "size and step must both be numbers of samples, both durations such as '30s', or both "
+            f"months or years such as '6M', not {size!r} and {step!r}"
         )
-    spans = list(zip(sample.starts.tolist(), sample.stops.tolist(), strict=True))
+    cut: Any
     if _checks.is_number(size):
-        in_samples = _checks.integer(size, "size"), _checks.integer(step, "step")
-        cuts = [_by_count(sample.time, *span, *in_samples) for span in spans]
+        cut, lengths = _by_count, (_checks.integer(size, "size"), _checks.integer(step, "step"))
+        if not sample.is_lazy:
+            counts = np.maximum((sample.stops - sample.starts - float(size)) // float(step) + 1, 0)
+            _check_size(float(counts.sum()) * sample.channels.size, size)
+    elif months := calendar_months(size):
+        cut, lengths = _by_calendar, (months, calendar_months(step) or 0)
     else:
-        lengths, clock = (duration(size, "size"), duration(step, "step")), sample.time.clock("size")
-        cuts = [_by_duration(sample.time, clock, *span, *lengths) for span in spans]
+        lengths = nanoseconds(duration(size, "size")), nanoseconds(duration(step, "step"))
+        cut = _by_duration
+    spans = list(zip(sample.starts.tolist(), sample.stops.tolist(), strict=True))
+    cuts = [cut(sample.time, *span, *lengths) for span in spans]
     if not any(len(starts) for starts, _, _ in cuts):
         longest = (sample.stops - sample.starts).max()
         raise ValueError(
@@ -59,6 +80,11 @@ def cut_windows(sample: Sample, size: Any, step: Any) -> Sample:
     return replace(sample, starts=starts, stops=stops, spans=labels, window=name, notes=notes)
 
 
+def _check_size(count: float, samples_each: float) -> None:
+    limits.check_memory(count, _SMALLEST_RESULT, "windows", _LONGER_STEP)
+    limits.check_work(count * samples_each, _LONGER_STEP)
+
+
 def _labels_at(time: TimeAxis, starts: Array, origin: int) -> pd.Index:
     return pd.Index(starts - origin) if time.labels is None else time.labels[starts]
 
@@ -69,37 +95,98 @@ def _placeholder(time: TimeAxis, start: int) -> Cut:
 
 
 def _by_count(time: TimeAxis, start: int, stop: int, size: int, step: int) -> Cut:
+    size, step = min(size, stop + 1), min(step, stop + 1)
     starts = np.arange(start, stop - size + 1, step)
     return starts, starts + size, _labels_at(time, starts, start)
 
 
-def _by_duration(
-    time: TimeAxis, clock: pd.Index, start: int, stop: int, size: pd.Timedelta, step: pd.Timedelta
-) -> Cut:
+def _by_duration(time: TimeAxis, start: int, stop: int, size: int, step: int) -> Cut:
     """Windows [t, t + size) in elapsed time, so a change of the clocks does not stretch one."""
-    if stop - start < 2:
-        return _by_count(time, start, stop, 2, 1)
-    elapsed = (clock[start:stop] - clock[start]).to_numpy()
-    elapsed = elapsed.astype(np.result_type(elapsed, size.to_numpy(), step.to_numpy()))
-    tick = pd.Timedelta(1, np.datetime_data(elapsed.dtype)[0])
-    ticks, width, stride = elapsed.view(np.int64), size // tick, step // tick
-    intervals = np.diff(ticks)
-    typical = int(np.quantile(intervals, 0.5, method="lower"))
-    # Regular stamps made from rounded floats fall a hair to either side of the edges.
-    jitter = np.abs(intervals - typical)
-    regular = jitter <= typical // 100
-    slack = 2 * int(jitter[regular].max()) if regular.mean() > 0.9 else 0
-    if min(width, stride) + slack < typical:
+    tick = time.tick("size")
+    usual, slack = time.rhythm(start, stop)
+    if not usual:
+        return _by_count(time, start, start, 1, 1)
+    elapsed, width, stride = time.elapsed(start, stop), size / tick, step / tick
+    # Stamps made by adding up steps add up their rounding too.
+    slack = max(slack, min(slack * len(elapsed), usual / 100)) + 4 * np.spacing(elapsed[-1])
+    if min(width, stride) + slack < usual:
         raise ValueError(
-            f"size and step must be at least the time between samples, {typical * tick}"
+            "size and step must be at least the time between samples, "
+            + duration_text(usual * tick)
         )
-    # Counted in integers: arange would do it in floats, which cannot hold a year of nanoseconds.
-    edges = stride * np.arange((int(ticks[-1]) + typical + slack - width) // stride + 1)
-    starts, stops = (start + ticks.searchsorted(at - slack) for at in (edges, edges + width))
-    offsets = pd.TimedeltaIndex(edges.view(elapsed.dtype))
+    count = max(int((elapsed[-1] + usual + slack - width) // stride) + 1, 0)
+    if count > len(elapsed) + _MOST_EMPTY:
+        at = start + int(np.diff(elapsed).argmax())
+        raise ValueError(
+            f"size='{duration_text(size)}' gives {count:,} windows for {len(elapsed):,} samples, "
+            f"because the time stamps jump from {time.positions[at]} to {time.positions[at + 1]}: "
+            "correct or remove a stray stamp, or use longer windows or a number of samples"
+        )
+    _check_size(count, min(width / usual, len(elapsed)))
+    edges = stride * np.arange(count)
+    starts, stops = (start + elapsed.searchsorted(at - slack) for at in (edges, edges + width))
+    return starts, stops, _labels_every(time, start, step, count)
+
+
+def _labels_every(time: TimeAxis, start: int, step: int, count: int) -> pd.Index:
     assert time.labels is not None
+    if time.dates is None:
+        return pd.Index(time.labels[start] + np.arange(count) * float(step) / time.tick("size"))
+    origin = time.dates[start]
+    if is_cftime(time.dates):
+        later = [origin + datetime.timedelta(microseconds=k * step // 1000) for k in range(count)]
+        return _like_labels(time, later)
+    units = [unit for unit in ("s", "ms", "us", "ns") if NANOSECONDS[unit] <= time.tick("size")]
+    unit = next(unit for unit in units if step % NANOSECONDS[unit] == 0)
+    first = origin.as_unit(unit).to_numpy()
+    # Past 292 years the offsets wrap around in nanoseconds, and so do the sums, back into range.
+    offsets = np.arange(count, dtype=np.uint64) * np.uint64(step // NANOSECONDS[unit] % 2**64)
+    labels = pd.Index((offsets.view(np.int64) + first.view(np.int64)).view(first.dtype))
+    zone = getattr(origin, "tz", None)
+    return _like_labels(
+        time, labels if zone is None else labels.tz_localize("UTC").tz_convert(zone)
+    )
+
+
+def _like_labels(time: TimeAxis, dates: Any) -> pd.Index:
     if isinstance(time.labels, pd.PeriodIndex):
-        return starts, stops, (clock[start] + offsets).to_period(time.labels.freq)
-    if time.labels.dtype.kind in "iuf":
-        return starts, stops, time.labels[start] + offsets / time.unit
-    return starts, stops, clock[start] + offsets
+        return pd.DatetimeIndex(dates).to_period(time.labels.freq)
+    kind: Any = type(time.labels) if type(time.labels).__name__ == "CFTimeIndex" else pd.Index
+    return kind(dates)
+
+
+def _by_calendar(time: TimeAxis, start: int, stop: int, size: int, step: int) -> Cut:
+    """Windows of whole months, from the first stamp or, in monthly data, from its month's start."""
+    if time.dates is None or isinstance(time.dates, pd.TimedeltaIndex):
+        raise ValueError(
+            "size is in months or years, but the time stamps are not dates: give a number of "
+            "samples or a fixed duration such as '365D', or index the data by dates"
+        )
+    dates, usual = time.dates[start:stop], time.rhythm(start, stop)[0] * time.tick("size")
+    origin, last = dates[0], dates[-1]
+    slack = 0.0
+    if usual >= 28 * DAY:  # such stamps mark a month by any of its days
+        origin, slack = origin.replace(day=1, hour=0, minute=0, second=0, microsecond=0), 3.0 * DAY
+    if usual > 31 * DAY * min(size, step):
+        raise ValueError(
+            f"size and step must be at least the time between samples, {duration_text(usual)}"
+        )
+    reach = datetime.timedelta(microseconds=(usual + slack) / 1000)
+    months = 12 * (last.year - origin.year) + last.month - origin.month + int(usual / DAY / 28) + 1
+    firsts = [
+        month
+        for month in range(0, months - size + 1, step)
+        if _months_later(origin, month + size) - last <= reach
+    ]
+    if not firsts:
+        return _by_count(time, start, start, 1, 1)
+    edges = [[_months_later(origin, month + extra) for month in firsts] for extra in (0, size)]
+    starts, stops = (start + dates.searchsorted(pd.Index(at)) for at in edges)
+    return starts, stops, _like_labels(time, edges[0])
+
+
+def _months_later(date: Any, months: int) -> Any:
+    years, month = divmod(date.month - 1 + months, 12)
+    first = date.replace(year=date.year + years, month=month + 1, day=1)
+    days = first.days_in_month if isinstance(first, pd.Timestamp) else first.daysinmonth
+    return first.replace(day=min(date.day, days))

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import warn
-from ordpat.data.inputs import NOTES_ATTRIBUTE, TIME_ATTRIBUTE
-from ordpat.data.timeaxis import time_order
+from ordpat.data.ordering import time_order
+from ordpat.data.recording import NOTES_ATTRIBUTE, TIME_ATTRIBUTE
 from ordpat.files.dates import read_dates
 from ordpat.files.dialect import split_rows
 from ordpat.files.numbers import decimal_evidence, read_numbers

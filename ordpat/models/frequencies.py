@@ -9,8 +9,12 @@ from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._typing import Seed
 from ordpat.core.settings import DEFAULT_ORDER, Embedding, Estimator, check_symmetry
 from ordpat.core.tasks import Counting, Covariance
-from ordpat.data.inputs import Axes, as_sample
+from ordpat.data.adapters import adapt
+from ordpat.data.delays import check_delay
 from ordpat.data.layout import pattern_axis
+from ordpat.data.recording import Axes
+from ordpat.data.running import run_task
+from ordpat.data.sample import Sample
 
 
 def pattern_counts(
@@ -42,15 +46,16 @@ def pattern_counts(
     >>> pattern_counts([5.0, 6.3, 2.9, 2.9]).to_dict()
     {'123': 0.0, '132': 0.0, '213': 0.0, '231': 1.0, '312': 0.5, '321': 0.5}
     """
-    embedding = Embedding.checked(order, delay, ties, missing, rng)
-    sample = as_sample(x, Axes(axis, dim, pool, max_gap), missing, "x")
-    needed = (embedding.order - 1) * max(embedding.delays) + 1
+    embedding = Embedding.checked(order, check_delay(delay), ties, missing, rng)
+    sample = Sample.of(adapt(x, Axes(axis, dim, pool, max_gap), "x"), max_gap, missing, "x")
+    lags, layout = sample.lags(embedding.delay), sample.layout(embedding.delay)
+    needed = (embedding.order - 1) * max(lags) + 1
     if sample.values.shape[-1] < needed:
         raise InfeasibleTestError(
             f"x is too short: one window takes {needed} samples, and it has "
             f"{sample.values.shape[-1]}. Use a smaller order or delay"
         )
-    records, layout = sample.compute(Counting(embedding), embedding, workers)
+    records = run_task(Counting(embedding), sample, lags, missing, workers).reshape(layout.shape)
     return layout.label(records["counts"], "counts", pattern_axis(embedding.order))
 
 
@@ -93,12 +98,12 @@ def pattern_covariance(
     0.08
     """
     partition = check_symmetry(symmetry, order)
-    embedding = Embedding.checked(partition.order, delay, ties, missing, rng)
+    embedding = Embedding.checked(partition.order, check_delay(delay), ties, missing, rng)
     estimator = Estimator.checked("hac", kernel, bandwidth, center, False)
-    sample = as_sample(x, Axes(axis, dim, pool, max_gap), missing, "x")
-    records, layout = sample.compute(
-        Covariance(embedding, partition, estimator), embedding, workers
-    )
+    sample = Sample.of(adapt(x, Axes(axis, dim, pool, max_gap), "x"), max_gap, missing, "x")
+    lags, layout = sample.lags(embedding.delay), sample.layout(embedding.delay)
+    task = Covariance(embedding, partition, estimator)
+    records = run_task(task, sample, lags, missing, workers).reshape(layout.shape)
     patterns = pattern_axis(partition.order), pattern_axis(partition.order, "other_pattern")
     omega = layout.label(records["omega"], "omega", *patterns)
     if sample.is_lazy:

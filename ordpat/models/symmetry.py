@@ -10,7 +10,11 @@ from ordpat._typing import Seed
 from ordpat.core.partitions import Partition
 from ordpat.core.settings import DEFAULT_ORDER, Embedding, Estimator, check_symmetry
 from ordpat.core.tasks import Testing
-from ordpat.data.inputs import Axes, as_sample
+from ordpat.data.adapters import adapt
+from ordpat.data.delays import check_delay
+from ordpat.data.recording import Axes
+from ordpat.data.running import run_task
+from ordpat.data.sample import Sample
 from ordpat.data.windows import cut_windows
 from ordpat.records import Fit
 from ordpat.results.symmetry import TestResults, checked_results
@@ -73,8 +77,13 @@ class OrdinalSymmetryTest:
         rng: Seed = None,
     ) -> None:
         self._partition = check_symmetry(symmetry, order)
-        self._embedding = Embedding.checked(self._partition.order, delay, ties, missing, rng)
-        self._sample = as_sample(endog, Axes(axis, dim, pool, max_gap), missing, "endog")
+        self._embedding = Embedding.checked(
+            self._partition.order, check_delay(delay), ties, missing, rng
+        )
+        if not isinstance(endog, Sample):
+            recording = adapt(endog, Axes(axis, dim, pool, max_gap), "endog")
+            endog = Sample.of(recording, max_gap, missing, "endog")
+        self._sample, self._lags = endog, endog.lags(self._embedding.delay)
         self._options = {"pool": pool, "max_gap": max_gap}
 
     @classmethod
@@ -166,7 +175,10 @@ class OrdinalSymmetryTest:
         task = Testing(self._embedding, self._partition, estimator)
         if progress != "auto":
             progress = _checks.flag(progress, "progress")
-        records, layout = self._sample.compute(task, self._embedding, workers, progress)
+        layout = self._sample.layout(self._embedding.delay)
+        records = run_task(
+            task, self._sample, self._lags, self._embedding.missing, workers, progress
+        ).reshape(layout.shape)
         options = {name: str(value) for name, value in self._options.items() if value is not None}
         return checked_results(Fit(records, layout, task, options, self._sample.notes))
 
@@ -174,5 +186,5 @@ class OrdinalSymmetryTest:
         embedding = self._embedding
         return (
             f"<OrdinalSymmetryTest: {self._partition.name}, order {embedding.order}, delay "
-            f"{embedding.delay}, {self._sample.layout(embedding).size:,} test(s)>"
+            f"{embedding.delay}, {self._sample.layout(embedding.delay).size:,} test(s)>"
         )

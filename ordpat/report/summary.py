@@ -8,6 +8,7 @@ import numpy as np
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import multiplicity
 from ordpat.core.patterns import pattern_labels
+from ordpat.data.delays import delay_text
 from ordpat.records import Fit
 from ordpat.report import tables, wording
 from ordpat.report.render import Table, TextSummary
@@ -80,7 +81,7 @@ def _side_by_side(title: str, left: Facts, right: Facts) -> Table:
 
 def _data_facts(fit: Fit) -> Facts:
     embedding = fit.task.embedding
-    delays = [str(delay) for delay in embedding.delays]
+    delays = [delay_text(delay) for delay in embedding.delays]
     if len(delays) > 6:
         delays[3:-1] = ["..."]
     return [

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, TiesWarning, pattern_counts, simulate
 
 from_formula = OrdinalSymmetryTest.from_formula
+N = 3  # a variable of the caller's, which is no column
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +130,17 @@ def test_unsigned_differences_and_the_callers_functions(one):
         ("~ close", {}, "~"),
         ("close ~ (", {}, "formula"),
         ("close ~ 1 | a | b", {}, "at most one"),
-        ("close * x ~ 1", {}, r"I\("),
+        *(
+            (formula, {}, r"I\(")
+            for formula in (
+                *(f"close {operator} x ~ 1" for operator in ("*", "-", "/", ":", "+ -")),
+                *("-close ~ 1", "close ** 2 ~ 1", "close - 1 ~ 1", "2 * x ~ 1", "x + x ~ 1"),
+                *("close ~ x ** 2", "close ~ x^2", "close ~ x - month", "close ~ -x"),
+                *("close ~ 2:x", "close ~ 1 | ticker - month"),
+            )
+        ),
+        *((f"close ~ {term}", {}, "not a column") for term in ("N", "C(N)", "x:N", "np")),
+        *((f"close ~ {term}", {}, "holds dates") for term in ("date", "I(date)")),
         ("close ~ 1 | log(x)", {}, "grouping"),
         ("open ~ 1", {}, "no column 'open'"),
         ("log(prices) ~ 1", {}, "prices"),
@@ -173,3 +184,66 @@ def test_arima_residuals_without_the_start_up(differences):
     assert_array_equal(
         OrdinalSymmetryTest(fitted).fit().counts, pattern_counts(fitted.resid[differences:])
     )
+
+
+@pytest.mark.parametrize("dtype", ["str", "string", "string[pyarrow]", "large_string[pyarrow]"])
+def test_codes_in_text_are_categories(one, dtype):
+    table = one.assign(code=(np.arange(300) % 3).astype(str))
+    expected = from_formula("close ~ C(code)", table.astype({"code": object})).fit().counts
+    converted = table.convert_dtypes().astype({"code": dtype})
+    assert_array_equal(from_formula("close ~ code", converted).fit().counts, expected)
+
+
+def test_nested_columns_get_a_remedy_that_works(one):
+    nested = pd.concat({"AAA": one[["close"]]}, axis=1).swaplevel(axis=1)
+    with pytest.raises(ValueError, match=r"droplevel\(1, axis=1\)"):
+        from_formula("close ~ 1", nested)
+    assert from_formula("close ~ 1", nested.droplevel(1, axis=1)).fit().nobs == 295
+
+
+TICKS = np.random.default_rng(0).integers(79, 83, 500)
+
+
+@pytest.mark.parametrize(
+    ("expression", "exact"),
+    [
+        *((f"diff({name})", TICKS[1:]) for name in ("t", "epoch", "single", "summed")),
+        ("I(1000 * (t - lag(t)))", TICKS[1:]),
+        ("t.diff()", TICKS[1:]),
+        ("log(diff(epoch))", TICKS[1:]),
+        ("diff(diff(t))", np.diff(TICKS[1:])),
+        ("I(t - earlier)", TICKS),
+        ("diff(log(doubling))", np.diff(TICKS)),
+        ("I(small - other)", TICKS - TICKS[::-1]),
+        # Nothing that differs may be merged, however little it differs.
+        ("exp(30 * centred)", TICKS),
+        ("I(1 + 1e-12 * centred)", TICKS),
+        ("I(np.floor(small) / 7 + t.rank() % 2 / 1e3)", TICKS * 2 + (np.arange(500) + 1) % 2),
+    ],
+)
+def test_arithmetic_keeps_the_ties_of_exact_arithmetic(expression, exact):
+    t = TICKS.cumsum()
+    table = pd.DataFrame(
+        {
+            "t": t / 100,
+            "earlier": (t - TICKS) / 100,
+            "epoch": 1.7e9 + t / 100,
+            "single": (t / 100).astype("f4"),
+            "summed": np.cumsum(TICKS / 100),
+            "doubling": 3 * 2 ** (TICKS - 75),
+            "small": TICKS.astype("u1"),
+            "other": TICKS[::-1].astype("u1"),
+            "centred": TICKS - 81.0,
+        }
+    )
+    assert_array_equal(from_formula(f"{expression} ~ 1", table).fit().counts, pattern_counts(exact))
+
+
+@pytest.mark.parametrize("expression", ["I(x / x.mean())", "abs(center(x))", "lag(x, -2)"])
+def test_no_transform_sees_another_group(prices, expression):
+    table = prices.dropna()
+    counts = from_formula(f"{expression} ~ 1 | ticker", table).fit().counts
+    for ticker, group in table.groupby("ticker"):
+        assert_array_equal(
+            counts.loc[ticker], from_formula(f"{expression} ~ 1", group).fit().counts
+        )

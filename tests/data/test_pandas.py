@@ -155,7 +155,8 @@ def test_windows_on_an_irregular_clock_with_a_hole():
         ((50, -1), "step"),
         (("50h", 3), "both"),
         (("50",), "duration"),
-        (("1M",), "duration"),
+        (("1M",), "longer than the data"),
+        (("1M", "1D"), "both"),
         (("1s",), "time between samples"),
     ],
 )

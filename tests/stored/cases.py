@@ -23,7 +23,9 @@ X = np.array([np.round(T % (5 + i) + 5 * np.sin(T * T * (i + 1.0)), 1) for i in 
 def fits():
     hours = pd.date_range("2024-10-20", periods=600, freq="h", tz="Europe/Berlin", name="when")
     months = pd.period_range("1950", periods=600, freq="M")
-    long = pd.DataFrame({"y": X[0], "id": ["a", "b"] * 300, "arm": [1] * 250 + [2] * 350})
+    long = pd.DataFrame(
+        {"y": np.round(10 * X[0]), "id": ["a", "b"] * 300, "arm": [1] * 250 + [2] * 350}
+    )
     study = xr.DataArray(
         X.reshape(2, 2, 600),
         {

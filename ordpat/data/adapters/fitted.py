@@ -1,80 +1,155 @@
-"""The residuals of a fitted statsmodels model."""
+"""The residuals of a fitted statsmodels model, with the rows that it dropped as missing values."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ordpat._errors import TiesWarning, warn
 from ordpat._typing import Array
-from ordpat.data.timeaxis import as_stamps
-
-RESIDUALS_NOTE = (
-    "These are residuals. The p-value ignores that the model was estimated, which matters little "
-    "when it has few parameters for the length of the series."
-)
+from ordpat.data.adapters import arrays, frames
+from ordpat.data.recording import Axes, Recording, Stamps
+from ordpat.data.residuals import RESIDUALS_NOTE, warn_of_broken_ties
+from ordpat.data.timeaxis import TimeAxis
 
 
-def warn_of_tilted_ties(pairs: Iterable[tuple[Array, Array]]) -> None:
-    """Check (response, residuals) pairs. Taking out even a tiny trend breaks all ties one way."""
-    for response, resid in pairs:
-        tilts = np.sign(np.diff(resid)[np.diff(response) == 0])
-        net, broken = abs(np.nansum(tilts)), np.nansum(np.abs(tilts))
-        if net > 4 * np.sqrt(broken) and net > 0.25 * np.sqrt(len(response)):
-            warn(
-                "the response has many equal neighbours, and the fitted values break these ties in "
-                "one direction, as a trend does: the p-value is biased. Test the response itself, "
-                "or its differences",
-                TiesWarning,
-            )
-            return
-
-
-def residuals(results: Any, what: str) -> tuple[Any, tuple[str, ...]]:
-    """The residuals, with rows that the model dropped put back as missing, and notes."""
-    if not hasattr(results, "resid"):
+def adapt(results: Any, axes: Axes, what: str) -> Recording:
+    resid = getattr(results, "resid", None)
+    if resid is None:
         raise TypeError(
             f"{what} is a {type(results).__name__}, which has no .resid: fit the model first, or "
             "pass the kind of residuals that you mean to test"
         )
-    resid, notes = results.resid, [RESIDUALS_NOTE]
-    if isinstance(resid, pd.Series):
-        resid = resid.rename("residuals")
-    response = np.squeeze(getattr(getattr(results, "model", None), "endog", ()))
-    if response.ndim == 1 and response.shape == np.shape(resid):
-        warn_of_tilted_ties([(response, np.asarray(resid))])
+    model, notes = getattr(results, "model", None), [RESIDUALS_NOTE]
+    is_labelled = isinstance(resid, pd.Series | pd.DataFrame)
+    table = pd.DataFrame(resid if is_labelled else np.asarray(resid))
     # A state-space filter starts from nothing: with d = 1 the first residual is the first level.
     burn = max(getattr(results, name, 0) or 0 for name in ("loglikelihood_burn", "nobs_diffuse"))
     if burn:
-        resid = resid.iloc[burn:] if hasattr(resid, "iloc") else resid[burn:]
+        table = table.iloc[burn:]
         notes.append(f"Start-up residuals of the filter were left out: {burn}.")
-    source = getattr(getattr(results, "model", None), "data", None)
-    dropped = getattr(source, "missing_row_idx", None)
-    if dropped is not None and len(dropped):
-        kept = np.delete(np.arange(len(resid) + len(dropped)), dropped)
-        resid = _restore_rows(resid, kept, getattr(source, "frame", None))
-    return resid, tuple(notes)
+    rows, index, ndropped = _rows(model, table, is_labelled)
+    observed = getattr(model, "endog", getattr(results, "observed", None))
+    response = _last_rows(observed, table.shape)
+    groups = _last_rows(getattr(model, "groups", None), (len(table), 1))
+
+    if index is not None:
+        indexer = TimeAxis.arrange(Stamps(index, index.name), len(index))[1]
+        order = rows if indexer is None else np.arange(len(index))[indexer].argsort()[rows]
+    else:
+        rows, index, order = _lost_labels(table.index, rows, ndropped, is_labelled)
+    in_order = order.argsort()
+    if response is not None:
+        pairs = response[in_order].T, table.to_numpy(np.float64)[in_order].T
+        warn_of_broken_ties(zip(*pairs, strict=True))
+
+    table = table.set_axis(rows).reindex(range(len(index))).set_axis(index)
+    data = table if np.ndim(resid) > 1 else table.iloc[:, 0].rename("residuals")
+    if is_labelled:
+        recording = frames.adapt(data, axes, what)
+    else:
+        along_rows = axes if data.ndim == 1 or axes.axis is not None else replace(axes, axis=0)
+        recording = arrays.adapt(data.to_numpy(), along_rows, what)
+        recording = replace(recording, stamps=Stamps(first_row=int(index[0])))
+    if groups is not None:
+        joins = order[in_order][_group_starts(groups[in_order, 0])]
+        recording = replace(recording, stamps=replace(recording.stamps, joins=joins))
+    return replace(recording, notes=tuple(notes))
 
 
-def _restore_rows(resid: Any, kept: Array, frame: Any) -> Any:
-    rows = np.arange(kept[0], kept[-1] + 1)
-    values = np.full(len(rows), np.nan)
-    values[kept - kept[0]] = resid
-    if not isinstance(resid, pd.Series):
-        return values
-    if isinstance(frame, pd.DataFrame) and len(frame) > kept[-1]:
-        return pd.Series(resid.to_numpy(), kept).reindex(range(len(frame))).set_axis(frame.index)
-    stamps = as_stamps(resid.index)
-    if stamps is None:
-        return pd.Series(values, rows, name=resid.name)
-    # The model keeps no labels of dropped rows, so they are spread evenly between their neighbours.
-    if not (stamps.is_monotonic_increasing or stamps.is_monotonic_decreasing):
-        raise ValueError(
-            "the model dropped rows of data that are out of time order, so their places are lost: "
-            "sort the data by time and fit again"
-        )
+def _last_rows(values: Any, shape: tuple[int, int]) -> Array | None:
+    """Residuals belong to the model's last rows: lags use up the first."""
+    if np.ndim(values) == 0 or len(values) < shape[0]:
+        return None
+    last = np.asarray(values)[len(values) - shape[0] :].reshape(shape[0], -1)
+    return last if last.shape == shape else None
+
+
+def _rows(model: Any, table: pd.DataFrame, is_labelled: bool) -> tuple[Array, Any, int]:
+    """The row of each residual in the user's data, the labels of all rows if the model kept
+    them, and the number of rows that it dropped.
+    """
+    source = getattr(model, "data", None)
+    dropped = np.array(getattr(source, "missing_row_idx", None) or [], dtype=np.int64)
+    nkept = max(len(getattr(source, "endog", ())), len(table))
+    rows = np.delete(np.arange(nkept + len(dropped)), dropped)[nkept - len(table) :]
+    frame = getattr(source, "frame", None)
+    if is_labelled and isinstance(frame, pd.DataFrame) and len(frame) > nkept:
+        if len(frame) != nkept + len(dropped):  # some models drop rows and keep no list of them
+            if not frame.index.is_unique:
+                raise ValueError(
+                    "the model dropped rows, and the index of its data repeats itself, so their "
+                    "places are lost: give the data a unique index and fit again"
+                )
+            rows = frame.index.get_indexer(table.index)
+        if (rows >= 0).all():
+            first = 0 if nkept == len(table) else rows[0]
+            return rows - first, frame.index[first:], len(dropped)
+    forgets = type(model).__name__ == "MixedLM" and is_labelled  # it drops rows without a trace
+    if is_labelled and not len(dropped) and not forgets:
+        return np.arange(len(table)), table.index, 0
+    return rows, None, len(dropped)
+
+
+def _lost_labels(
+    labels: pd.Index, rows: Array, ndropped: int, is_labelled: bool
+) -> tuple[Array, pd.Index, Array]:
+    """Rows and labels, with made-up stamps for dropped rows, and each row's place in time."""
+    time, indexer, _ = TimeAxis.arrange(Stamps(labels, labels.name), len(labels))
+    stamps = time.labels
+    assert stamps is not None
+    is_stamped = is_labelled and time.is_time
+    if is_labelled and not ndropped and labels.dtype.kind == "i" and not is_stamped:
+        is_numbered = labels.is_monotonic_increasing and labels.is_unique
+        rows = labels.to_numpy() if is_numbered and np.ptp(labels) < 2 * len(labels) else rows
+    if not is_stamped:
+        if is_labelled and not ndropped and np.ptp(rows) < len(rows):
+            return rows - rows[0], labels, rows - rows[0]
+        return rows - rows[0], pd.RangeIndex(rows[0], rows[-1] + 1), rows - rows[0]
+
+    in_order = np.arange(len(rows))[slice(None) if indexer is None else indexer]
+    if ndropped and not isinstance(indexer, np.ndarray):
+        places = np.abs(rows[in_order] - rows[in_order[0]])
+    else:
+        places = time.grid_places()
+        nvacant = 0 if places is None else places[-1] + 1 - len(places)
+        if not ndropped and (places is None or nvacant > 0.2 * len(places)):
+            places = np.arange(len(rows))
+        elif places is None or nvacant > ndropped > 0:
+            raise ValueError(
+                "the model dropped rows of data that are out of time order, so their places are "
+                "lost: sort the data by time and fit again"
+            )
+    order = places[in_order.argsort()]
+    filled = _interpolated(stamps, places)
+    if indexer is not None:  # as out of order as they came, so that the summary says so
+        shuffle = np.concatenate([order, np.setdiff1d(np.arange(len(filled)), order)])
+        if isinstance(indexer, slice):
+            shuffle = np.arange(len(filled))[::-1]
+        return shuffle.argsort()[order], filled[shuffle], order
+    return order, filled, order
+
+
+def _interpolated(stamps: pd.Index, places: Array) -> pd.Index:
+    """Stamps for all places, spread evenly between those that are known."""
+    if places[-1] + 1 == len(places):
+        return stamps
     if isinstance(stamps, pd.PeriodIndex):
+        ordinals = _interpolated(pd.Index(stamps.asi8), places)
+        if ordinals.dtype.kind == "i":
+            return pd.PeriodIndex.from_ordinals(ordinals, freq=stamps.freq, name=stamps.name)
         stamps = stamps.to_timestamp()
-    index = pd.Series(stamps, kept).reindex(rows).interpolate()
-    return pd.Series(values, pd.Index(index, name=stamps.name), name=resid.name)
+    filled = pd.Series(stamps, places).reindex(range(places[-1] + 1)).interpolate()
+    if stamps.dtype.kind in "iu" and not (filled % 1).any():
+        filled = filled.astype(stamps.dtype)
+    return pd.Index(filled, name=stamps.name)
+
+
+def _group_starts(groups: Array) -> Array:
+    starts = np.flatnonzero(groups[1:] != groups[:-1]) + 1
+    if len(starts) >= len(pd.unique(groups)):
+        raise ValueError(
+            "the model's groups alternate along the rows, so its residuals are no single series: "
+            "put them in the table, and use from_formula('resid ~ 1', table, time=..., pool=...)"
+        )
+    return starts

@@ -5,10 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_NA_INTEGER = np.iinfo(np.int32).min
+from ordpat.data.adapters import frames
+from ordpat.data.recording import Axes, Recording
+from ordpat.data.values import R_MISSING_INTEGER
 
 
-def from_r(data: Any, what: str) -> Any:
+def adapt(data: Any, axes: Axes, what: str) -> Recording:
+    return frames.adapt(_from_r(data, what), axes, what)
+
+
+def _from_r(data: Any, what: str) -> Any:
     """An array, or for a ts a pandas object indexed by its times."""
     classes = set(getattr(data, "rclass", ()))
     storage = getattr(getattr(data, "typeof", None), "name", None)
@@ -19,7 +25,7 @@ def from_r(data: Any, what: str) -> Any:
         )
     values = np.array(data.memoryview(), dtype=np.float64).ravel(order="F")
     if storage == "INTSXP":
-        values[values == _NA_INTEGER] = np.nan
+        values[values == R_MISSING_INTEGER] = np.nan
     attributes = set(data.list_attrs())
     if "dim" in attributes:
         values = values.reshape(tuple(data.do_slot("dim")), order="F")

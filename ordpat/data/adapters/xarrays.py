@@ -8,30 +8,28 @@ import pandas as pd
 import xarray as xr
 
 from ordpat import _checks
-from ordpat.data.inputs import Axes
 from ordpat.data.layout import Layout
-from ordpat.data.sample import Sample
-from ordpat.data.timeaxis import TimeAxis, arrange, as_stamps
+from ordpat.data.recording import Axes, Recording, Stamps
+from ordpat.data.stamps import as_stamps, names_time
 from ordpat.data.values import as_floats, as_values, check_numeric, stack_values
 
 
-def from_xarray(data: xr.DataArray | xr.Dataset, axes: Axes, what: str) -> Sample:
+def adapt(data: Any, axes: Axes, what: str) -> Recording:
+    if isinstance(data, xr.Variable):
+        data = xr.DataArray(data)
     if isinstance(data, xr.Dataset):
         array = _stack_variables(data, what)
         dim = _time_dimension(array.isel(variable=0), axes, what)
+    elif isinstance(data, xr.DataArray):
+        array, dim = _without_fill_values(data), _time_dimension(data, axes, what)
     else:
-        array, dim = data, _time_dimension(data, axes, what)
+        raise TypeError(f"{what} must be a DataArray or a Dataset, not {type(data).__name__}")
     if axes.pool is not None and (axes.pool not in array.dims or axes.pool == dim):
         raise ValueError(
             f"pool={axes.pool!r} must name the dimension of trials, one of "
             f"{[other for other in array.dims if other != dim]}"
         )
-    time, notes = TimeAxis(name=dim), tuple[str, ...]()
-    if dim in array.indexes:
-        labels, indexer, notes = arrange(array.indexes[dim], is_time=True)
-        time = TimeAxis(labels, dim, array[dim].attrs.get("units"))
-        if indexer is not None:
-            array = array.isel({dim: indexer})
+    stamps = _stamps(array, dim, axes.dim)
 
     consumed = [dim] if axes.pool is None else [axes.pool, dim]
     array = array.transpose(..., *consumed)
@@ -50,8 +48,57 @@ def from_xarray(data: xr.DataArray | xr.Dataset, axes: Axes, what: str) -> Sampl
         values = array.data
     if axes.pool is None:
         values = values[..., None, :]
-    channels = Layout("xarray", dims, indexes, coords, array.name)
-    return Sample.whole(values, channels, time, axes.max_gap, notes)
+    return Recording(values, Layout("xarray", dims, indexes, coords, array.name), stamps)
+
+
+def _without_fill_values(array: xr.DataArray) -> xr.DataArray:
+    """A file opened with mask_and_scale=False still names its codes for a missing value."""
+    for name in ("_FillValue", "missing_value"):
+        for code in np.ravel(array.attrs.get(name, ())):
+            array = array.where(array != code).assign_attrs(array.attrs)
+    return array
+
+
+def _holds_dates(coord: xr.DataArray) -> bool:
+    if coord.dtype.kind in "iufbmM":  # decided without computing a lazy coordinate
+        return coord.dtype.kind in "mM"
+    return as_stamps(pd.Index(np.ravel(coord[(slice(100),) * coord.ndim]))) is not None
+
+
+def _clocks(array: xr.DataArray, dim: Hashable) -> list[Hashable]:
+    """The coordinates along ``dim`` that tell the time; those so named, if there are any."""
+    along = [name for name, coord in array.coords.items() if dim in coord.dims]
+    dated = [name for name in along if _holds_dates(array[name])]
+    named = [name for name in along if names_time(name)]
+    return [name for name in dated if name in named] or dated or named
+
+
+def _stamps(array: xr.DataArray, dim: Hashable, asked: Hashable) -> Stamps:
+    clocks = _clocks(array, dim)
+    own = array.indexes.get(dim)
+    if asked is not None and asked != dim:
+        clocks = [asked]
+    elif own is not None and (own.nlevels > 1 or names_time(dim) or _holds_dates(array[dim])):
+        clocks = [dim]
+    flat = [name for name in clocks if array[name].ndim == 1] or [dim] * (own is not None)
+    for name in clocks:
+        if array[name].ndim > 1 and not flat:
+            stamps = array[name].transpose(..., dim).to_numpy()
+            if (stamps[..., 1:] < stamps[..., :-1]).any():
+                raise ValueError(
+                    f"coordinate {name!r} gives each series time stamps of its own, and they are "
+                    "out of order: sort each series, or use from_formula on a long table"
+                )
+    if not flat:
+        return Stamps(name=dim)
+    labels = [
+        array.indexes[name] if name in array.indexes else array[name].variable.compute().to_index()
+        for name in flat
+    ]
+    if any((other.argsort() != labels[0].argsort()).any() for other in labels[1:]):
+        raise ValueError(f"coordinates {flat} could each be time, and disagree: name one with dim=")
+    index = labels[0] if labels[0].nlevels > 1 else labels[0].rename(flat[0])
+    return Stamps(index, flat[0], True, array[flat[0]].attrs.get("units"))
 
 
 def _time_dimension(array: xr.DataArray, axes: Axes, what: str) -> Hashable:
@@ -59,6 +106,8 @@ def _time_dimension(array: xr.DataArray, axes: Axes, what: str) -> Hashable:
     if axes.axis is not None:
         return dims[_checks.axis(axes.axis, len(dims), "axis")]
     if axes.dim is not None:
+        if axes.dim in array.coords and array[axes.dim].ndim == 1:
+            return array[axes.dim].dims[0]
         if axes.dim not in dims:
             raise ValueError(f"dim={axes.dim!r} is not a dimension of {what}: use one of {dims}")
         return axes.dim
@@ -66,14 +115,16 @@ def _time_dimension(array: xr.DataArray, axes: Axes, what: str) -> Hashable:
         return "time"
     free = [dim for dim in dims if dim != axes.pool]
     stamped = [d for d in free if d in array.indexes and as_stamps(array.indexes[d]) is not None]
-    for candidates in (stamped, free):
+    timed = [d for d in free if "time" in array.coords and array["time"].dims == (d,)]
+    for candidates in (stamped, timed, free):
         if len(candidates) == 1:
             return candidates[0]
     raise ValueError(f"cannot tell which dimension of {what} is time: pass dim=, one of {dims}")
 
 
 def _stack_variables(dataset: xr.Dataset, what: str) -> xr.DataArray:
-    variables = dataset.data_vars
+    dated = [name for name, variable in dataset.data_vars.items() if variable.dtype.kind == "M"]
+    variables = dataset.set_coords(dated if len(dated) == 1 else []).data_vars
     if not variables:
         raise ValueError(f"{what} is empty: the Dataset has no data variables")
     if "variable" in dataset.variables or "variable" in dataset.dims:
@@ -86,7 +137,9 @@ def _stack_variables(dataset: xr.Dataset, what: str) -> xr.DataArray:
                 f"variable {name!r} has dimensions {variable.dims} but {first.name!r} has "
                 f"{first.dims}: select variables of one shape, as dataset[['a', 'b']]"
             )
-    arrays = [variable.transpose(*first.dims) for variable in variables.values()]
+    arrays = [
+        _without_fill_values(variable).transpose(*first.dims) for variable in variables.values()
+    ]
     if any(array.chunks is not None for array in arrays):
         stacked = _stack_lazily([array.chunk().data for array in arrays])
     else:

@@ -1,5 +1,9 @@
-"""The transforms and the regression of a formula, within one group."""
+"""The values of a formula's terms, each group on its own."""
 
+import ast
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import formulaic
@@ -8,80 +12,118 @@ import pandas as pd
 from formulaic.errors import FormulaicError
 
 from ordpat._typing import Array
-from ordpat.data.formulas.parsing import ParsedFormula, first_line, is_column
+from ordpat.data.formulas.parsing import first_line, is_column, names_in
+from ordpat.data.formulas.rounding import with_ties_restored
 from ordpat.data.values import as_floats, as_values
 
-
-def transforms(stretch: Array) -> dict[str, Any]:
-    """Functions for formulas. ``stretch`` numbers the runs between gaps; lags stay in one."""
-
-    def lag(x: Any, periods: int = 1) -> pd.Series:
-        series = pd.Series(x)
-        if series.dtype.kind in "iu":  # unsigned differences would wrap, and large ones round
-            series = series.astype("Int64")
-        return series.shift(periods).where(pd.Series(stretch).shift(periods) == stretch)
-
-    def diff(x: Any, periods: int = 1) -> pd.Series:
-        return lag(x, 0) - lag(x, periods)
-
-    return {"lag": lag, "diff": diff, "sqrt": np.sqrt, "abs": np.abs}
+# Functions whose value in a row depends on that row alone, or on earlier ones of its group.
+_ROW_WISE = {"I", "Q", "lag", "diff", "sqrt", "abs", "log", "log2", "log10", "exp", "exp2", "exp10"}
+_ARITHMETIC = ast.Expression, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.keyword
 
 
-def evaluate(
-    parsed: ParsedFormula, frame: pd.DataFrame, scope: dict[str, Any]
-) -> list[tuple[Array, Array]]:
-    """Each response in one group, with the series to test for it."""
-    responses = [
-        frame[factor.expr] if is_column(factor) else _expression(factor, frame, scope)
-        for factor in parsed.responses
-    ]
-    checked = [
-        as_floats(as_values(response, f"response {factor.expr!r}"))
-        for factor, response in zip(parsed.responses, responses, strict=True)
-    ]
-    if parsed.regressors is None:  # subtracting a mean could only add rounding
-        return [(values, values) for values in checked]
-    design = _model_matrix(parsed.regressors, frame, scope, na_action="drop")
-    design = design.reindex(frame.index).to_numpy(dtype=np.float64, na_value=np.nan)
-    if np.isinf(design).any():
-        raise ValueError("a regressor has an infinite value: replace it by NaN")
-    floats = [y.to_numpy(dtype=np.float64, na_value=np.nan) for y in responses]  # never ranks
-    return [(y, _residuals(y, design)) for y in floats]
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A table with its groups end to end, each in time order."""
+
+    frame: pd.DataFrame
+    starts: Array
+    gaps: Array
+    scope: dict[str, Any]
+
+    def each_group(self) -> Iterator["Rows"]:
+        for start, stop in zip(self.starts, [*self.starts[1:], len(self.frame)], strict=True):
+            gaps = self.gaps[slice(*self.gaps.searchsorted([start + 1, stop]))] - start
+            frame = self.frame.iloc[start:stop].reset_index(drop=True)
+            yield Rows(frame, self.starts[:1], gaps, self.scope)
+
+    def transforms(self) -> dict[str, Any]:
+        """Functions for formulas. Lags cross neither a gap nor the start of a group."""
+        edges = np.union1d(self.starts, [*self.gaps, len(self.frame)]).astype(np.int64)
+        stretch = np.repeat(np.arange(len(edges) - 1, dtype=np.int32), np.diff(edges))
+
+        def lag(x: Any, periods: int = 1) -> pd.Series:
+            series = pd.Series(x)
+            if len(series) != len(stretch):
+                raise ValueError("lag and diff need a whole column")
+            if series.dtype.kind in "iu":  # unsigned differences would wrap, and large ones round
+                series = series.astype("Int64")
+            if periods == 0:
+                return series
+            return series.shift(periods).where(np.roll(stretch, periods) == stretch)
+
+        def diff(x: Any, periods: int = 1) -> pd.Series:
+            return lag(x, 0) - lag(x, periods)
+
+        return {"lag": lag, "diff": diff, "sqrt": np.sqrt, "abs": np.abs}
+
+    def model_matrix(self, terms: Any, na_action: str) -> pd.DataFrame:
+        scope = {**self.scope, **self.transforms()}
+        try:
+            with np.errstate(divide="raise", invalid="raise"):
+                matrix = terms.get_model_matrix(self.frame, context=scope, na_action=na_action)
+        except FormulaicError as error:
+            remedy = "check the names, and put those with spaces in backticks"
+            if isinstance(error.__cause__, FloatingPointError):
+                remedy = "replace the values outside the function's domain by NaN"
+            raise ValueError(f"formula: {first_line(error)}; {remedy}") from None
+        except ValueError as error:
+            raise ValueError(
+                f"formula: {first_line(error)}; a term must give one value for each row, as "
+                "diff(x) does and np.diff(x) does not"
+            ) from None
+        return pd.DataFrame(matrix)
 
 
-def _expression(factor: Any, frame: pd.DataFrame, scope: dict[str, Any]) -> pd.Series:
+def responses(factors: list[Any], rows: Rows, exact: bool = False) -> Array:
+    """Shaped (response, row). Values too precise for floats become ranks, unless ``exact``."""
+    found = []
+    for factor in factors:
+        column = rows.frame[factor.expr] if is_column(factor) else _computed(factor, rows)
+        values = as_floats(as_values(column, f"response {factor.expr!r}"))
+        found.append(column.to_numpy(np.float64, na_value=np.nan) if exact else values)
+    return np.array(found)
+
+
+def _computed(factor: Any, rows: Rows) -> pd.Series:
+    inputs = rows.frame.loc[:, rows.frame.columns.isin(names_in(factor))]
     term = formulaic.Formula([formulaic.parser.types.Term([factor])])
-    matrix = _model_matrix(term, frame, scope, na_action="ignore")
-    if list(matrix.columns) != [factor.expr]:
-        raise TypeError(f"response {factor.expr!r} must give one column of numbers")
-    return matrix.iloc[:, 0]
+    at_once = _is_row_wise(factor.expr, rows.scope)
+
+    def evaluate(frame: pd.DataFrame) -> pd.Series:
+        whole = replace(rows, frame=frame)
+        parts = [
+            part.model_matrix(term, "ignore")
+            for part in ([whole] if at_once else whole.each_group())
+        ]
+        if any(list(part.columns) != [factor.expr] for part in parts):
+            raise TypeError(f"response {factor.expr!r} must give one column of numbers")
+        return pd.concat([part.iloc[:, 0] for part in parts], ignore_index=True)
+
+    return with_ties_restored(evaluate, inputs.apply(_widened) if inputs.size else inputs)
 
 
-def _model_matrix(terms: Any, frame: pd.DataFrame, scope: dict[str, Any], na_action: str) -> Any:
+def _widened(column: pd.Series) -> pd.Series:
+    """Arithmetic in small or unsigned integers wraps around without a word."""
+    is_narrow = column.dtype.kind in "iu" and (column.dtype.itemsize < 8 or column.max() < 2**63)
+    return column.astype("Int64" if column.hasnans else np.int64) if is_narrow else column
+
+
+def _is_row_wise(expression: str, scope: dict[str, Any]) -> bool:
+    """Whether all groups can be computed at once. ``center(x)`` and ``x.mean()`` cannot."""
+
+    def is_safe(node: ast.AST) -> bool:
+        if isinstance(node, ast.Call):
+            name = ast.unparse(node.func)
+            function = getattr(np, name.removeprefix("np."), None) if "." in name else None
+            is_ours = name in _ROW_WISE and (name not in scope or name in ("lag", "diff"))
+            is_ufunc = isinstance(function or scope.get(name), np.ufunc)
+            return (is_ours or is_ufunc) and all(map(is_safe, [*node.args, *node.keywords]))
+        is_plain = isinstance(node, _ARITHMETIC) and not isinstance(node, ast.MatMult)
+        return isinstance(node, ast.Name | ast.Constant) or (
+            is_plain and all(map(is_safe, ast.iter_child_nodes(node)))
+        )
+
     try:
-        with np.errstate(divide="raise", invalid="raise"):
-            return pd.DataFrame(terms.get_model_matrix(frame, context=scope, na_action=na_action))
-    except FormulaicError as error:
-        remedy = "check the names, and put those with spaces in backticks"
-        if isinstance(error.__cause__, FloatingPointError):
-            remedy = "replace the values outside the function's domain by NaN"
-        raise ValueError(f"formula: {first_line(error)}; {remedy}") from None
-    except ValueError as error:
-        raise ValueError(
-            f"formula: {first_line(error)}; a term must give one value for each row, as diff(x) "
-            "does and np.diff(x) does not"
-        ) from None
-
-
-def _residuals(y: Array, design: Array) -> Array:
-    complete = np.isfinite(y) & ~np.isnan(design).any(axis=1)
-    out = np.where(np.isinf(y), y, np.nan)  # left for the caller to report
-    if not complete.any():
-        return out
-    x, y = design[complete], y[complete]
-    x = x / np.maximum(np.abs(x).max(axis=0), 1e-300)  # or lstsq takes small columns for noise
-    # Row by row, not by BLAS, so that equal rows get equal fits and ties survive.
-    resid = y - (x * np.linalg.lstsq(x, y)[0]).sum(axis=1)
-    is_perfect_fit = np.abs(resid).max() <= 1e-13 * np.abs(y).max()
-    out[complete] = 0 if is_perfect_fit else resid
-    return out
+        return is_safe(ast.parse(re.sub(r"`[^`]*`", "column", expression), mode="eval"))
+    except SyntaxError:
+        return False

@@ -1,4 +1,4 @@
-"""The rows of a long table: checked, grouped and put in time order."""
+"""The rows of a long table: checked, grouped, and with their time stamps."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -8,18 +8,40 @@ import pandas as pd
 
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array
-from ordpat.data.timeaxis import arrange, as_stamps, time_order
+from ordpat.data.adapters import is_columnar
+from ordpat.data.adapters.frames import date_columns, is_unsorted_clock, stamps_of
+from ordpat.data.formulas.parsing import ParsedFormula
+from ordpat.data.ordering import WHOLE, Pieces
+from ordpat.data.recording import Stamps
+from ordpat.data.stamps import as_numbers, as_stamps, names_time
 
 
-def as_table(data: Any, columns: list[Hashable], mentioned: set[str]) -> pd.DataFrame:
-    """``data`` with the index levels that are asked for also as columns."""
+def as_table(
+    data: Any, parsed: ParsedFormula, keys: list[Any], time: Hashable
+) -> tuple[pd.DataFrame, Hashable]:
+    """``data``, with the index levels that are asked for also as columns, and its time column."""
+    if is_columnar(data):
+        from ordpat.data.adapters.columnar import to_pandas
+
+        data = to_pandas(data, "data")
+        if time is None and isinstance(data, pd.DataFrame):  # such a table has no index to be time
+            dates = [name for name in date_columns(data) if name not in keys]
+            time = dates[0] if len(dates) == 1 else None
     if isinstance(data, dict):
         data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}")
+        raise TypeError(
+            f"data must be a pandas, polars or pyarrow table, not {type(data).__name__}"
+        )
     if len(data) == 0:
         raise InfeasibleTestError("data is empty: there is no series to test")
-    wanted = {*columns, *mentioned}
+    if isinstance(data.columns, pd.MultiIndex):
+        raise ValueError(
+            "data has several levels of column names, and a formula needs one: drop the others "
+            "with data.droplevel(1, axis=1), or make them a grouping column with data.stack()"
+        )
+    columns = [*parsed.columns, *keys, *([] if time is None else [time])]
+    wanted = {*columns, *parsed.variables}
     table = data.copy(deep=False)
     for level in data.index.names:
         if level is not None and level in wanted and level not in table.columns:
@@ -29,25 +51,28 @@ def as_table(data: Any, columns: list[Hashable], mentioned: set[str]) -> pd.Data
             raise ValueError(f"data has no column {name!r}: choose from {list(data.columns)}")
     if repeated := wanted.intersection(table.columns[table.columns.duplicated()]):
         raise ValueError(f"data has several columns named {repeated.pop()!r}: rename them")
-    return table
+    return table, time
 
 
-def time_column(table: pd.DataFrame, time: Hashable) -> pd.Index:
+def time_stamps(table: pd.DataFrame, time: Hashable, order: Array) -> Stamps:
+    if time is None:
+        if isinstance(table.index, pd.MultiIndex):
+            raise ValueError("data has a MultiIndex: say which level or column is time, with time=")
+        return stamps_of(table.index[order], table.attrs)
     labels = pd.Index(table[time])
-    if labels.dtype.kind in "iuf":
-        return labels
-    if (stamps := as_stamps(labels)) is not None:
-        return stamps
-    raise ValueError(
-        f"time={time!r} holds text such as {labels[0]!r}, whose order in time is not certain: "
-        "convert it with pandas.to_datetime(..., format=...)"
-    )
+    stamps = as_stamps(labels)
+    if stamps is None and (stamps := as_numbers(labels)) is None:
+        raise ValueError(
+            f"time={time!r} holds text such as {labels[0]!r}, whose order in time is not certain: "
+            "convert it with pandas.to_datetime(..., format=...)"
+        )
+    return Stamps(stamps[order], time, True, may_repeat=stamps_of(labels, table.attrs).may_repeat)
 
 
-def split(table: pd.DataFrame, keys: list[Hashable]) -> dict[str, Array]:
-    """The rows of each group, by a phrase that names it in errors."""
+def grouped(table: pd.DataFrame, keys: list[Any]) -> tuple[Array, Pieces]:
+    """The rows, group after group, and where each group starts."""
     if not keys:
-        return {"": np.arange(len(table))}
+        return np.arange(len(table)), WHOLE
     columns = table[keys].reset_index(drop=True)
     for key, column in columns.items():
         if column.hasnans:
@@ -55,30 +80,25 @@ def split(table: pd.DataFrame, keys: list[Hashable]) -> dict[str, Array]:
                 f"grouping column {key!r} is missing at row {column.isna().argmax()} (counted "
                 "from 0): fill it in, or remove those rows"
             )
-    return {
-        f" in group {', '.join(map(repr, key))}": group.index.to_numpy()
-        for key, group in columns.groupby(keys, observed=True)
-    }
+    group_of = columns.groupby(keys, observed=True).ngroup().to_numpy()
+    order, sizes = group_of.argsort(kind="stable"), np.bincount(group_of)
+    starts = sizes.cumsum() - sizes
+    labels = columns.iloc[order[starts]].astype(object)
+    return order, Pieces(starts, labels)
 
 
-def in_time_order(
-    pieces: dict[str, Array], stamps: pd.Index, is_time: bool
-) -> tuple[list[Array], Any, tuple[str, ...]]:
-    if isinstance(stamps, pd.MultiIndex):
-        raise ValueError("data has a MultiIndex: say which level or column is time, with time=")
-    rows, notes = [], dict[str, None]()
-    for where, piece in pieces.items():
-        indexer, own = time_order(stamps[piece], where) if is_time else arrange(stamps[piece])[1:]
-        rows.append(piece if indexer is None else piece[indexer])
-        notes.update(dict.fromkeys(own))
-    return rows, stamps[np.concatenate(rows)], tuple(notes)
-
-
-def warn_of_unused_dates(table: pd.DataFrame, rows: list[Array]) -> None:
-    for name, column in table.items():
-        if column.dtype.kind == "M" and not all(
-            column.iloc[r].is_monotonic_increasing for r in rows
-        ):
+def warn_of_unused_time(table: pd.DataFrame, order: Array, pieces: Pieces) -> None:
+    dates = date_columns(table)
+    for position, name in enumerate(table.columns):
+        if name not in dates and not names_time(name):
+            continue
+        column = table.iloc[order, position]
+        if name in dates:
+            stamps = as_stamps(pd.Index(column))
+            is_unsorted = stamps is not None and bool(pieces.within(stamps[1:] < stamps[:-1]).any())
+        else:
+            is_unsorted = is_unsorted_clock(column.iloc[: np.append(pieces.starts, len(order))[1]])
+        if is_unsorted:
             warn(
                 f"the rows are taken as they are, not in the order of {name!r}: pass time={name!r}"
             )
