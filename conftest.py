@@ -15,12 +15,14 @@ def data_folder():
 
 @pytest.fixture(scope="session")
 def robjects():
+    libraries = os.environ.get("LD_LIBRARY_PATH", "")
     try:
         from rpy2 import robjects
 
         robjects.r("suppressMessages(library(sandwich))")
     except Exception:  # rpy2 fails in many ways without a matching R
         pytest.skip("needs R, its sandwich package and rpy2")
+    os.environ["LD_LIBRARY_PATH"] = libraries  # R's own path can break ssl in child processes
     return robjects
 
 

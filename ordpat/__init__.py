@@ -10,14 +10,21 @@ from ordpat.core.inference.chi2 import weighted_chi2_sf
 from ordpat.core.partitions import Partition
 from ordpat.files import read_series
 from ordpat.models.frequencies import pattern_counts, pattern_covariance
+from ordpat.models.measure import OrdinalMeasure
 from ordpat.models.symmetry import OrdinalSymmetryTest
-from ordpat.results.followups import ComparisonResults, WaldResults, compare
+from ordpat.results.comparison import ComparisonResults, compare
+from ordpat.results.joining import concat
+from ordpat.results.loading import load
+from ordpat.results.measure import MeasureResults
 from ordpat.results.symmetry import TestResults
+from ordpat.results.wald import WaldResults
 
 __all__ = [
     "ComparisonResults",
     "InfeasibleTestError",
     "InfeasibleTestWarning",
+    "MeasureResults",
+    "OrdinalMeasure",
     "OrdinalSymmetryTest",
     "Partition",
     "TestResults",
@@ -25,6 +32,8 @@ __all__ = [
     "WaldResults",
     "__version__",
     "compare",
+    "concat",
+    "load",
     "pattern_counts",
     "pattern_covariance",
     "read_series",

@@ -12,9 +12,11 @@ from typing import Any, NoReturn
 import pandas as pd
 
 import ordpat
+from ordpat._errors import import_optional
 from ordpat.core.moments.kernels import KERNELS
 from ordpat.core.scores.ties import TIE_RULES
-from ordpat.core.settings import METHODS, MISSING_RULES
+from ordpat.core.settings import MISSING_RULES
+from ordpat.models.symmetry import METHODS
 from ordpat.report import export
 from ordpat.report.wording import label_text
 
@@ -175,10 +177,10 @@ def _run(args: argparse.Namespace) -> str:
     res = test.fit(progress="auto", **_given(args, "method", "kernel", "bandwidth"))
     adjustment = {"adjust": args.adjust or "holm", "rng": args.seed}
     if args.plot:
-        from ordpat.report.plots import new_axes
-
-        figure: Any = res.plot(ax=new_axes(on_screen=False), **adjustment).figure
+        import_optional("matplotlib", "plot", "Plotting").use("agg")
+        figure: Any = res.plot(**adjustment).figure
         figure.savefig(args.plot, dpi=200)
+        sys.modules["matplotlib.pyplot"].close(figure)
     if args.format == "text":
         return res.summary(**adjustment).as_text() + "\n"
     table = res.to_frame()

@@ -1,116 +1,119 @@
-"""Everything that a fit produced, in the plain form that reports are made from."""
+"""Everything that a fit produced, in the plain form that results and reports work from."""
 
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
+import pandas as pd
 
-from ordpat import _checks
-from ordpat._typing import Array, Seed
+from ordpat._typing import Array
 from ordpat.core import status
-from ordpat.core.inference import followup, multiplicity
-from ordpat.core.null import NullDistribution
 from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
-from ordpat.core.settings import Embedding, Estimator
-from ordpat.core.tasks import Testing, null_offset
 from ordpat.data.layout import Layout
-
-FORMAT_VERSION = 1  # of pickled results and of the Dataset from to_xarray()
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    records: Any  # in the shape of the layout; numpy or dask
+class Records:
+    """One record of a structured array for each test.
+
+    A field whose name ends in ``_at`` holds positions in ``stamps``, or -1.
+    """
+
+    values: Any  # in the shape of the layout; numpy or dask
     layout: Layout
-    task: Testing
-    options: dict[str, str]  # how the data were cut, for display
-    notes: tuple[str, ...]
+    settings: dict[str, Any]  # the choices that define the analysis, as plain values
+    options: dict[str, str] = field(default_factory=dict)  # how the data were cut and selected
+    notes: tuple[str, ...] = ()
+    stamps: pd.Index | None = None
 
     def __post_init__(self) -> None:
         if not self.is_lazy:
-            self.records.flags.writeable = False
+            self.values.flags.writeable = False
 
     @property
     def is_lazy(self) -> bool:
-        return not isinstance(self.records, np.ndarray)
+        return not isinstance(self.values, np.ndarray)
 
     @cached_property
     def flat(self) -> Array:
-        return self.records.reshape(-1)
+        return self.values.reshape(-1)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.values.dtype.names
+
+    def __getitem__(self, name: str) -> Array:
+        """One field of all tests, flat."""
+        self.require(name)
+        return self.flat[name]
+
+    def require(self, name: str) -> None:
+        if name not in self:
+            raise ValueError(
+                f"these results lack the {name!r} that this needs: they come from a file written "
+                "by to_xarray(), which leaves that out. Fit again, and store with save()"
+            )
+
+    @property
+    def is_tested(self) -> Array:
+        return self["status"] == status.OK
+
+    @property
+    def exists(self) -> Array:
+        """False for the places that joining unlike recordings left empty."""
+        return self["status"] != status.ABSENT
+
+    @cached_property
+    def partition(self) -> Partition:
+        if self.settings["symmetry"] == "custom":
+            return Partition(self.settings["classes"])
+        return Partition.named(self.settings["symmetry"], self.settings["order"])
 
     @property
     def space(self) -> ContrastSpace:
-        return contrast_space(self.task.partition)
+        return contrast_space(self.partition)
 
     @property
-    def d2(self) -> Any:
-        return self.records["statistic"] / self.records["nobs"]
+    def position_fields(self) -> list[str]:
+        return [name for name in self.values.dtype.names if name.endswith("_at")]
 
-    @property
-    def status(self) -> Any:
-        codes = self.records["status"]
-        if self.is_lazy:
-            return codes.map_blocks(_status_names, dtype=status.STATUS_NAMES.dtype)
-        return _status_names(codes)
+    def labels_at(self, positions: Array) -> pd.Index:
+        assert self.stamps is not None
+        if (positions >= 0).all():
+            return self.stamps[positions]
+        return pd.Index(pd.Series(self.stamps).reindex(positions), name=self.stamps.name)
 
-    def interval(self, alpha: float) -> tuple[Any, Any]:
-        margin = -special.ndtri(_checks.level(alpha) / 2) * self.records["d2_se"]
-        return self.records["d2_center"] - margin, self.records["d2_center"] + margin
+    def setting_of_each(self, name: Hashable) -> pd.Index:
+        """For each test its delay or measure, whether that is a dimension or a single setting."""
+        if name in self.layout.levels:
+            return self.layout.flat_index.get_level_values(name)
+        return pd.Index([self.settings[str(name)]]).repeat(self.layout.size)
 
-    def null_distribution(self) -> NullDistribution:
-        nobs = np.maximum(self.records["nobs"], 2)
-        return NullDistribution(null_offset(self.records["counts"], nobs), self.records["weights"])
-
-    def adjusted_pvalues(self, method: str, rng: Seed) -> Array:
-        """Flat."""
-        _checks.choice(method, "method", multiplicity.adjustment_methods())
-        generator = _checks.generator(rng)
-        if method == "max-t":
-            return followup.max_t_pvalues(
-                self.flat, self.space, self.task.embedding.ties, generator
-            )
-        return multiplicity.adjust(self.flat["pvalue"], method)
-
-    def contrasts(self) -> dict[str, Array]:
-        return followup.pattern_contrasts(self.flat, self.space, self.task.estimator.method)
-
-    def settings(self) -> dict[str, Any]:
-        """The choices that define the test, as plain values."""
-        embedding, estimator = self.task.embedding, self.task.estimator
-        return {
-            "symmetry": self.task.partition.name,
-            **{name: getattr(embedding, name) for name in ("order", "delay", "ties", "missing")},
-            **(asdict(estimator) if estimator.method == "hac" else {"method": estimator.method}),
-        }
-
-    def to_state(self) -> dict[str, Any]:
-        """A form for pickles that names none of our private classes, so they can change."""
-        partition = self.task.partition
-        return {
-            "format_version": FORMAT_VERSION,
-            "records": self.records,
-            "layout": {field.name: getattr(self.layout, field.name) for field in fields(Layout)},
-            "symmetry": partition.classes if partition.name == "custom" else partition.name,
-            "embedding": asdict(self.task.embedding),
-            "estimator": asdict(self.task.estimator),
-            "options": self.options,
-            "notes": self.notes,
-        }
-
-    @classmethod
-    def from_state(cls, state: dict[str, Any]) -> "Fit":
-        if state["format_version"] > FORMAT_VERSION:
-            raise ValueError("these results were stored by a newer ordpat: upgrade to open them")
-        embedding, symmetry = Embedding(**state["embedding"]), state["symmetry"]
-        is_named = isinstance(symmetry, str)
-        partition = Partition.named(symmetry, embedding.order) if is_named else Partition(symmetry)
-        task = Testing(embedding, partition, Estimator(**state["estimator"]))
-        layout = Layout(**state["layout"])
-        return cls(state["records"], layout, task, state["options"], state["notes"])
+    def with_fewest_stamps(self) -> "Records":
+        """Without the rest of the time axis, which may be as large as the data."""
+        if self.is_lazy or self.stamps is None:
+            return self
+        names = self.position_fields
+        used = [positions[positions >= 0] for positions in map(self.__getitem__, names)]
+        kept = np.unique(np.concatenate([np.empty(0, np.int64), *used]))
+        values = self.values.copy() if len(kept) else self.values
+        for name in names if len(kept) else ():
+            values[name] = np.where(values[name] < 0, -1, kept.searchsorted(values[name]))
+        return replace(self, values=values, stamps=self.stamps[kept])
 
 
-def _status_names(codes: Array) -> Array:
-    return np.asarray(status.STATUS_NAMES[codes], dtype=status.STATUS_NAMES.dtype)
+def symmetry_settings(partition: Partition) -> dict[str, Any]:
+    if partition.name != "custom":
+        return {"symmetry": partition.name}
+    return {"symmetry": "custom", "classes": [list(c) for c in partition.classes if len(c) > 1]}
+
+
+def packed(columns: dict[str, Any], shape: tuple[int, ...]) -> Array:
+    """Flat columns as one structured array."""
+    columns = {name: np.asarray(column) for name, column in columns.items()}
+    values = np.zeros(shape, [(name, c.dtype, c.shape[1:]) for name, c in columns.items()])
+    for name, column in columns.items():
+        values.reshape(-1)[name] = column
+    return values

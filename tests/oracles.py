@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, optimize, stats
 
 
 def patterns(order):
@@ -123,3 +123,48 @@ def cosine_coefficients(contrasts, terms):
     basis = np.sqrt(2 / n) * np.cos(np.pi * np.outer(range(terms + 1), np.arange(n) + 0.5) / n)
     basis[0] /= np.sqrt(2)
     return basis @ contrasts
+
+
+def asymmetry_interval(delta, m, n, alpha):
+    """The values of |delta|^2 that a three-cumulant chi-square law does not reject."""
+    observed, kappa = delta @ delta, delta @ m @ delta / (delta @ delta)
+
+    def cdf(theta):
+        mean = theta + np.trace(m) / n
+        variance = 4 * theta * kappa / n + 2 * np.trace(m @ m) / n**2
+        third = 24 * theta * kappa**2 / n**2 + 8 * np.trace(m @ m @ m) / n**3
+        return stats.pearson3.cdf(observed, third / variance**1.5, mean, np.sqrt(variance))
+
+    return [
+        optimize.brentq(lambda x, p=p: cdf(x) - p, 0, 1, xtol=1e-18) if cdf(0) > p else 0
+        for p in (1 - alpha / 2, alpha / 2)
+    ]
+
+
+def corrected_omega(rows, name, bandwidth):
+    n = np.sum(~np.isnan(rows[:, 0]))
+    lags = np.arange(1 - n, n)
+    loss = np.sum(kernel(name, lags / bandwidth) * (1 - abs(lags) / n)) / n
+    return omega(rows, name, bandwidth) / (1 - loss)
+
+
+def measure(name, p):
+    uniform = np.full(len(p), 1 / len(p))
+
+    def shannon(q):
+        return -np.sum(q[q != 0] * np.log(q[q != 0]))
+
+    def divergence(q):
+        return shannon((q + uniform) / 2) - shannon(q) / 2 - shannon(uniform) / 2
+
+    if name in ("entropy", "complexity"):
+        share = divergence(p) / divergence(np.eye(len(p))[0]) if name == "complexity" else 1
+        return shannon(p) / np.log(len(p)) * share
+    if name == "balance":
+        return p[0] - p[-1]
+    p123, p132, p213, p231, p312, p321 = p
+    return {
+        "turning_rate": 1 - p123 - p321,
+        "rotation": p213 + p231 - p132 - p312,
+        "scaling": p132 + p213 - p231 - p312,
+    }[name]

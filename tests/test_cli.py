@@ -58,15 +58,15 @@ def test_every_option_reaches_the_library(run):
 
 
 def test_plot_and_table_show_the_same_max_t_without_a_seed(run, monkeypatch):
-    from ordpat.records import Fit
+    from ordpat.results.base import PValueResults
 
-    adjust, seen = Fit.adjusted_pvalues, []
+    adjust, seen = PValueResults._adjusted, []
 
     def spy(*args):
         seen.append(adjust(*args))
         return seen[-1]
 
-    monkeypatch.setattr(Fit, "adjusted_pvalues", spy)
+    monkeypatch.setattr(PValueResults, "_adjusted", spy)
     run("plain.txt", "--window", "60", "--adjust", "max-t", "--plot", "out.png", "--format", "csv")
     for_plot, for_table = seen
     assert list(for_plot) == list(for_table)

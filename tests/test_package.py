@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import os
 import shutil
 import subprocess
@@ -39,3 +41,39 @@ def test_the_wheel_runs_the_example_where_no_cache_can_be_written(tmp_path):
     options = {"cwd": site, "env": os.environ | blocked}
     assert str(site) in python("-c", "import ordpat; print(ordpat.__file__)", **options)
     assert "H0 is rejected" in python("-m", "ordpat", "--example", "sunspots", **options)
+
+
+def imports():
+    """For each module, those of the package that it imports anywhere, in functions too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / "ordpat").rglob("*.py")
+    }
+    return {
+        module: {
+            f"{node.module}.{alias.name}" if f"{node.module}.{alias.name}" in paths else node.module
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("ordpat")
+            for alias in node.names
+        }
+        for module, path in paths.items()
+    }
+
+
+def test_no_modules_import_each_other():
+    assert len(list(graphlib.TopologicalSorter(imports()).static_order())) > 50
+
+
+def test_each_stage_imports_only_earlier_ones():
+    stages = ["core.scores", "core.moments", "core.inference", "core.tasks", "data", "files"]
+    stages += ["records", "report", "results", "models", "cli"]
+
+    def stage(module):
+        return next((i for i, x in enumerate(stages) if module.startswith(f"ordpat.{x}")), None)
+
+    assert [
+        (module, other)
+        for module, others in imports().items()
+        for other in others
+        if None not in (stage(module), stage(other)) and stage(other) > stage(module)
+    ] == []

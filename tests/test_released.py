@@ -5,9 +5,11 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import ordpat
 from tests.stored import cases
 
 FOLDER = Path(__file__).parent / "stored" / "format-1"
@@ -46,3 +48,24 @@ def test_pickled_partitions_and_null_laws_open(fits):
     partition, law = unpickled("parts")
     assert partition == fits["custom"].partition
     assert law.ppf(0.05) == pytest.approx(RELEASED["custom"]["critical_value"][0])
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_netcdf_files_open_with_all_that_they_hold(fits, name, tmp_path):
+    fresh, stored = fits[name], ordpat.load(FOLDER / f"{name}.nc")
+    stored.save(tmp_path / "again.nc")
+    for res in (stored, ordpat.load(tmp_path / "again.nc")):
+        found, right = res.to_frame(), fresh.to_frame()
+        pd.testing.assert_frame_equal(found[right.columns], right, check_dtype=False, rtol=1e-7)
+        assert_allclose(np.ravel(res.critical_value()), RELEASED[name]["critical_value"])
+        assert_allclose(np.ravel(res.counts), RELEASED[name]["counts"])
+        assert res.partition == fresh.partition
+        assert "H0" in str(res.summary())
+        for method in (res.wald_test, res.contrasts, lambda r=res: r.adjust_pvalues("max-t")):
+            with pytest.raises(ValueError, match=r"lack.*save\(\)"):
+                method()
+
+
+def test_old_and_new_results_can_be_joined(fits):
+    joined = ordpat.concat([unpickled("frame"), fits["frame"]])
+    assert_allclose(joined.pvalue, RELEASED["frame"]["pvalue"] * 2)

@@ -7,7 +7,7 @@ from arch.covariance import kernel as arch
 from numpy.testing import assert_allclose
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-from ordpat import pattern_counts, pattern_covariance, simulate
+from ordpat import OrdinalMeasure, pattern_counts, pattern_covariance, simulate
 from tests import oracles
 
 X = np.round(4 * simulate.ar(800, 0.6, "exponential", rng=0))
@@ -46,3 +46,13 @@ def test_ordpy_counts(order, delay):
     labels = ["".join(map(str, sorting.argsort() + 1)) for sorting in sortings]
     counts = pattern_counts(x, order, delay)
     assert_allclose(counts[labels] / counts.sum(), shares)
+
+
+@pytest.mark.parametrize(("order", "delay"), [(3, 1), (4, 2), (5, 1), (6, 3)])
+def test_entropy_and_complexity(order, delay):
+    import antropy
+
+    x = simulate.process("alpha", 3000, rng=0)
+    found = OrdinalMeasure(x, ["entropy", "complexity"], order, delay).fit().estimate
+    assert_allclose(found, ordpy.complexity_entropy(x, dx=order, taux=delay), rtol=1e-12)
+    assert_allclose(found[0], antropy.perm_entropy(x, order, delay, normalize=True), rtol=1e-12)

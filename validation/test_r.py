@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ordpat import OrdinalSymmetryTest, pattern_counts, pattern_covariance
+from ordpat import OrdinalMeasure, OrdinalSymmetryTest, pattern_counts, pattern_covariance
 from validation import r_reference
 
 
@@ -54,3 +54,25 @@ def test_whole_test(case, x_and_r):
     x, expected = x_and_r
     res = fit(x, case.options)
     assert_allclose([*res, res.bandwidth, *res.null_weights], expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("measure", "signs"),
+    [
+        ("balance", "1, 0, 0, 0, 0, -1"),
+        ("turning_rate", "0, 1, 1, 1, 1, 0"),
+        ("rotation", "0, -1, 1, 1, -1, 0"),
+        ("scaling", "0, 1, 1, -1, -1, 0"),
+    ],
+)
+@pytest.mark.parametrize("bandwidth", ["auto", "andrews", 9])
+def test_standard_errors_of_linear_measures(robjects, measure, signs, bandwidth):
+    x = np.array(r_reference.stored()["tied"])
+    res = OrdinalMeasure(x, measure).fit(bandwidth=bandwidth, use_correction=False)
+    given = "" if bandwidth == "andrews" else f", bw = {res.bandwidth!r}"
+    call = (
+        f"{{s <- indicators(x, 3) %*% c({signs}); c(mean(s), sqrt(lrvar(s, prewhite = FALSE, "
+        f"adjust = FALSE, kernel = 'Parzen', tol = 0{given})))}}"
+    )
+    expected = r_reference.run_in_r(r_reference.Case("tied", call, {}), x)
+    assert_allclose([res.estimate, res.std_err], expected, rtol=1e-8)

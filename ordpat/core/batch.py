@@ -47,6 +47,17 @@ class Chunk:
     breaks: Array
     origin: int = 0
 
+    @property
+    def spans(self) -> Array:
+        return np.array([self.channels, self.starts, self.stops], dtype=np.int64)
+
+    @property
+    def readonly_values(self) -> Array:
+        """So that one compiled version of a loop serves writable and read-only input."""
+        values = self.values.view()
+        values.flags.writeable = False
+        return values
+
 
 class Task(Protocol):
     """A computation that yields one record for each series."""

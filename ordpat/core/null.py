@@ -1,4 +1,4 @@
-"""The null law of the statistic."""
+"""The null law of the statistic. Released pickles name this module, so it must not move."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +8,11 @@ import numpy as np
 from ordpat import _checks
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import chi2
+
+
+def null_offset(counts: Array, nobs: Array) -> Array:
+    """1 - S, the upper end of the statistic's range."""
+    return 1 - ((counts * counts).sum(axis=-1) - nobs) / (nobs * (nobs - 1.0))
 
 
 @dataclass(frozen=True, eq=False)

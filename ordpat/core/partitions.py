@@ -1,4 +1,7 @@
-"""Partitions of the patterns into classes that a symmetry makes equally likely."""
+"""Partitions of the patterns into classes that a symmetry makes equally likely.
+
+Released pickles name this module, so it must not move.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache

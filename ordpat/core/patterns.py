@@ -1,8 +1,8 @@
-"""Ordinal patterns, and the *states* that stand for windows with or without ties.
+"""Ordinal patterns, and the *states* that stand for them with or without ties.
 
-A state is a weak ordering of a window. The first d! states are the patterns themselves, in
-lexicographic order; the tied orderings follow; the last state marks a skipped window. Every
-per-window quantity is a table look-up by state, so ties cost nothing extra.
+A state is a weak ordering of d samples. The first d! states are the patterns themselves, in
+lexicographic order; the tied orderings follow; the last state marks a skipped pattern. Every
+score of a pattern is a table look-up by state, so ties cost nothing extra.
 """
 
 import itertools
@@ -42,21 +42,21 @@ def pattern_labels(order: int) -> tuple[str, ...]:
     return tuple(map("".join, itertools.permutations("1234567"[:order])))
 
 
-def pattern_index(windows: Array) -> Array:
+def pattern_index(samples: Array) -> Array:
     """The position of each row's pattern in lexicographic order. Of equals, the earlier is less."""
-    order = windows.shape[1]
-    index = np.zeros(len(windows), dtype=np.int64)
+    order = samples.shape[1]
+    index = np.zeros(len(samples), dtype=np.int64)
     for i in range(order - 1):
-        index += math.factorial(order - 1 - i) * (windows[:, i + 1 :] < windows[:, [i]]).sum(axis=1)
+        index += math.factorial(order - 1 - i) * (samples[:, i + 1 :] < samples[:, [i]]).sum(axis=1)
     return index
 
 
-def _signatures(windows: Array) -> Array:
+def _signatures(samples: Array) -> Array:
     """Number weak orderings: one mixed-radix digit for each value's mid-rank among later ones."""
-    signature = np.zeros(len(windows), dtype=np.int64)
+    signature = np.zeros(len(samples), dtype=np.int64)
     radix = 1
-    for later in range(1, windows.shape[1]):
-        value, rest = windows[:, [-later - 1]], windows[:, -later:]
+    for later in range(1, samples.shape[1]):
+        value, rest = samples[:, [-later - 1]], samples[:, -later:]
         signature += radix * ((rest < value).sum(axis=1) + (rest <= value).sum(axis=1))
         radix *= 2 * later + 1
     return signature
@@ -69,7 +69,7 @@ class StateTable:
     npatterns: int
     skipped: int  # the last state
     by_signature: Array  # the state for each signature, then `skipped`
-    levels: Array  # a window in each state but the last
+    levels: Array  # samples in each state but the last
     rises: Array  # the states in which some value exceeds the one before it
     falls: Array
     shares: sparse.csr_array  # states by patterns: equal shares among the consistent patterns
@@ -82,8 +82,8 @@ def state_table(order: int) -> StateTable:
     npatterns = len(ranks)
     # Merging any set of neighbouring ranks yields every weak ordering that a pattern refines.
     merges = [np.cumsum((0, *steps)) for steps in itertools.product((1, 0), repeat=order - 1)]
-    windows = np.concatenate([merge.astype(np.int8)[ranks] for merge in merges])
-    signatures = _signatures(windows)
+    samples = np.concatenate([merge.astype(np.int8)[ranks] for merge in merges])
+    signatures = _signatures(samples)
     first_seen = np.sort(np.unique(signatures, return_index=True)[1])
     skipped = len(first_seen)
 
@@ -94,7 +94,7 @@ def state_table(order: int) -> StateTable:
     shares = sparse.csr_array(
         (1 / np.bincount(states)[states], (states, patterns)), shape=(skipped + 1, npatterns)
     )
-    levels = windows[first_seen]
+    levels = samples[first_seen]
     steps = np.diff(levels, axis=1)
     rises, falls = (np.flatnonzero(moves.any(axis=1)) for moves in (steps > 0, steps < 0))
     return StateTable(

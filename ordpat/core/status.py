@@ -3,19 +3,19 @@
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.scores.encoding import Windows
+from ordpat.core.scores.encoding import States
 
-MIN_WINDOWS = 20
+MIN_PATTERNS = 20
 
 # Stored results hold positions in this table: append to it, never reorder it.
 REASONS = {
     "ok": "",
     "all missing": "all its values are missing. Check how it was read, transformed or selected",
     "too few windows": (
-        f"it is too short, with fewer than {MIN_WINDOWS} usable windows. Use more data or a "
+        f"it is too short, with fewer than {MIN_PATTERNS} usable patterns. Use more data or a "
         "smaller order or delay, and check for missing values, gaps and dropped ties"
     ),
-    "constant": "it is constant within every window. Check the sensor or the column chosen",
+    "constant": "it is constant within every pattern. Check the sensor or the column chosen",
     "monotone": (
         "it is monotone, never changing direction. If it is cumulative, such as beat times, test "
         "its differences"
@@ -27,18 +27,21 @@ REASONS = {
     "bandwidth too wide": (
         "the bandwidth exceeds its length. Use a smaller bandwidth, or bandwidth='auto'"
     ),
+    "absent": "it was not among the results that were joined",
+    "not estimable": "too few subjects have it, or they do not differ in the term",
 }
 STATUS_NAMES = np.array(list(REASONS))
-OK, ALL_MISSING, TOO_FEW, CONSTANT, MONOTONE, NO_VARIATION, TOO_WIDE = range(len(REASONS))
+OK, ALL_MISSING, TOO_FEW, CONSTANT, MONOTONE, NO_VARIATION, TOO_WIDE = range(7)
+ABSENT, NOT_ESTIMABLE = 7, 8
 
 
-def screen(with_ties: Windows, nobs: Array) -> Array:
-    """The status that the windows decide, judged before a tie rule hides a flat series."""
+def screen(with_ties: States, nobs: Array) -> Array:
+    """The status that the patterns decide, judged before a tie rule hides a flat series."""
     rises = with_ties.tally[:, with_ties.table.rises].any(axis=1)
     falls = with_ties.tally[:, with_ties.table.falls].any(axis=1)
-    status = np.where(nobs < MIN_WINDOWS, TOO_FEW, OK)
+    status = np.where(nobs < MIN_PATTERNS, TOO_FEW, OK)
     status[~(rises & falls)] = MONOTONE
     status[~(rises | falls)] = CONSTANT
-    status[with_ties.nobs < MIN_WINDOWS] = TOO_FEW
+    status[with_ties.nobs < MIN_PATTERNS] = TOO_FEW
     status[with_ties.all_missing] = ALL_MISSING
     return status

@@ -1,7 +1,7 @@
 """The labels of a batch of tests, and how they go back on to results."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -20,7 +20,7 @@ class Layout:
     coords: Any = None  # for xarray, a Dataset of the input's own coordinates
     name: Hashable = None  # of the data
     window: Hashable = None  # the level that holds the start of each window
-    units: Any = None  # of those starts, if they are numbers
+    units: Any = None  # of time stamps, if they are numbers
     positions: Any = None  # of the channels on the head, by name
 
     @property
@@ -53,6 +53,54 @@ class Layout:
             return self
         return replace(self, coords=self.coords.assign_coords({name: label}))
 
+    def labels_along(self) -> dict[Hashable, tuple[int, pd.Index]]:
+        """Each level, and each other coordinate of one dimension, with that dimension's place."""
+        found = {
+            name: (axis, index.get_level_values(name))
+            for axis, index in enumerate(self.indexes)
+            for name in index.names
+        }
+        for name, coord in () if self.coords is None else self.coords.coords.items():
+            if coord.ndim == 1 and name not in found and name not in self.dims:
+                found[name] = self.dims.index(coord.dims[0]), pd.Index(coord.to_numpy(), name=name)
+        return found
+
+    def take(self, positions: Sequence[Any]) -> "Layout":
+        """With these positions along each dimension."""
+        indexes = tuple(index[kept] for index, kept in zip(self.indexes, positions, strict=True))
+        if self.coords is None:
+            return replace(self, indexes=indexes)
+        coords = self.coords.isel(
+            dict(zip(self.dims, positions, strict=True)), missing_dims="ignore"
+        )
+        coords.attrs["unlabelled"] = tuple(  # once cut, positions are labels worth keeping
+            dim
+            for dim, old, new in zip(self.dims, self.indexes, indexes, strict=True)
+            if dim in self.coords.attrs.get("unlabelled", ()) and old.equals(new)
+        )
+        return replace(self, indexes=indexes, coords=coords)
+
+    def without_level(self, name: Hashable) -> "Layout":
+        """Less a level that has one label throughout, and its dimension if it has no other."""
+        axis, labels = self.labels_along()[name]
+        dims, indexes, coords = list(self.dims), list(self.indexes), self.coords
+        dim, index = dims[axis], indexes[axis]
+        if coords is not None:
+            coords = coords.drop_vars([dim, *index.names], errors="ignore")
+        if index.nlevels == 1:
+            del dims[axis], indexes[axis]
+            coords = coords if coords is None else coords.isel({dim: 0}, missing_dims="ignore")
+        else:
+            indexes[axis] = index.droplevel(name)
+            dims[axis] = dim if index.nlevels > 2 else indexes[axis].name
+            if coords is not None and dim in coords.dims and dim != dims[axis]:
+                coords = coords.rename_dims({dim: dims[axis]})
+        window = None if name == self.window else self.window
+        smaller = replace(
+            self, dims=tuple(dims), indexes=tuple(indexes), coords=coords, window=window
+        )
+        return smaller.with_scalar(name, labels[0])
+
     @cached_property
     def flat_index(self) -> pd.Index:
         """One label for each test, in C order."""
@@ -69,6 +117,8 @@ class Layout:
 
     def describe(self, test: int) -> str:
         """The labels of one test, for messages."""
+        if not self.dims:
+            return ""
         label = self.flat_index[test]
         parts = label if self.flat_index.nlevels > 1 else (label,)
         return ", ".join(f"{name}={part}" for name, part in zip(self.levels, parts, strict=True))
@@ -78,7 +128,7 @@ class Layout:
         if self.kind == "xarray":
             return self.data_array(values, name, *trailing)
         if not self.dims and not trailing:
-            return values.item()
+            return np.asarray(values).item()
         if self.kind == "array" and self.dims:
             return values
         rows = self.flat_index if self.dims else trailing[0]

@@ -75,13 +75,12 @@ class Sample:
         return tuple(lags)
 
     def layout(self, delay: Delay) -> Layout:
-        layout = self.channels
+        layout = replace(self.channels, units=self.time.units if self.time.is_numeric else None)
         if self.spans is not None:
             dim = "group" if self.spans.nlevels > 1 else self.spans.name
             layout = layout.with_axis(dim, self.spans)
         if self.window is not None:
-            units = self.time.units if self.time.is_numeric else None
-            layout = replace(layout, window=self.window, units=units)
+            layout = replace(layout, window=self.window)
         if isinstance(delay, tuple):
             return layout.with_axis("delay", pd.Index(delay))
         return layout.with_scalar("delay", delay) if isinstance(delay, pd.Timedelta) else layout

@@ -1,26 +1,25 @@
 """Pattern counts and their long-run covariance, without a test."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._typing import Seed
-from ordpat.core.settings import DEFAULT_ORDER, Embedding, Estimator, check_symmetry
-from ordpat.core.tasks import Counting, Covariance
-from ordpat.data.adapters import adapt
-from ordpat.data.delays import check_delay
+from ordpat.core.moments.estimators import Hac
+from ordpat.core.scores.contrasts import contrast_space
+from ordpat.core.settings import DEFAULT_ORDER, check_symmetry
+from ordpat.core.tasks.frequencies import CountTask, CovarianceTask
 from ordpat.data.layout import pattern_axis
 from ordpat.data.recording import Axes
-from ordpat.data.running import run_task
-from ordpat.data.sample import Sample
+from ordpat.models.base import Model
 
 
 def pattern_counts(
     x: Any,
     order: int = 3,
-    delay: int | Iterable[int] = 1,
+    delay: Any = 1,
     *,
     ties: str = "split",
     missing: str = "skip",
@@ -46,23 +45,22 @@ def pattern_counts(
     >>> pattern_counts([5.0, 6.3, 2.9, 2.9]).to_dict()
     {'123': 0.0, '132': 0.0, '213': 0.0, '231': 1.0, '312': 0.5, '321': 0.5}
     """
-    embedding = Embedding.checked(order, check_delay(delay), ties, missing, rng)
-    sample = Sample.of(adapt(x, Axes(axis, dim, pool, max_gap), "x"), max_gap, missing, "x")
-    lags, layout = sample.lags(embedding.delay), sample.layout(embedding.delay)
-    needed = (embedding.order - 1) * max(lags) + 1
+    model = Model(x, order, delay, ties, missing, Axes(axis, dim, pool, max_gap), rng, "x")
+    embedding, sample = model._embedding, model._sample
+    needed = (embedding.order - 1) * max(model._lags) + 1
     if sample.values.shape[-1] < needed:
         raise InfeasibleTestError(
-            f"x is too short: one window takes {needed} samples, and it has "
+            f"x is too short: one pattern takes {needed} samples, and it has "
             f"{sample.values.shape[-1]}. Use a smaller order or delay"
         )
-    records = run_task(Counting(embedding), sample, lags, missing, workers).reshape(layout.shape)
-    return layout.label(records["counts"], "counts", pattern_axis(embedding.order))
+    records = model._run([CountTask(embedding)], {}, workers)
+    return records.layout.label(records.values["counts"], "counts", pattern_axis(embedding.order))
 
 
 def pattern_covariance(
     x: Any,
     order: int = DEFAULT_ORDER,
-    delay: int | Iterable[int] = 1,
+    delay: Any = 1,
     *,
     kernel: str = "parzen",
     bandwidth: str | float = "auto",
@@ -98,20 +96,20 @@ def pattern_covariance(
     0.08
     """
     partition = check_symmetry(symmetry, order)
-    embedding = Embedding.checked(partition.order, check_delay(delay), ties, missing, rng)
-    estimator = Estimator.checked("hac", kernel, bandwidth, center, False)
-    sample = Sample.of(adapt(x, Axes(axis, dim, pool, max_gap), "x"), max_gap, missing, "x")
-    lags, layout = sample.lags(embedding.delay), sample.layout(embedding.delay)
-    task = Covariance(embedding, partition, estimator)
-    records = run_task(task, sample, lags, missing, workers).reshape(layout.shape)
+    estimator = Hac.checked(kernel, bandwidth, center, False)
+    axes = Axes(axis, dim, pool, max_gap)
+    model = Model(x, partition.order, delay, ties, missing, axes, rng, "x")
+    task = CovarianceTask(model._embedding, estimator, contrast_space(partition).scores)
+    found = model._run([task], {}, workers)
+    records, layout = found.values, found.layout
     patterns = pattern_axis(partition.order), pattern_axis(partition.order, "other_pattern")
     omega = layout.label(records["omega"], "omega", *patterns)
-    if sample.is_lazy:
+    if found.is_lazy:
         return omega
     if empty := int(np.isnan(records["bandwidth"]).sum()):
         if not layout.dims:
-            raise InfeasibleTestError("x has no complete window: it is too short or all missing")
-        warn(f"{empty:,} series have no complete window and get NaN", InfeasibleTestWarning)
+            raise InfeasibleTestError("x has no complete pattern: it is too short or all missing")
+        warn(f"{empty:,} series have no complete pattern and get NaN", InfeasibleTestWarning)
     if not layout.dims:
         omega.attrs["bandwidth"] = float(records["bandwidth"])
     return omega

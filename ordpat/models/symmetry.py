@@ -1,54 +1,58 @@
 """The test, before it is fitted."""
 
-import copy
-import sys
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 from ordpat import _checks
 from ordpat._typing import Seed
+from ordpat.core.moments.estimators import Hac
 from ordpat.core.partitions import Partition
-from ordpat.core.settings import DEFAULT_ORDER, Embedding, Estimator, check_symmetry
-from ordpat.core.tasks import Testing
-from ordpat.data.adapters import adapt
-from ordpat.data.delays import check_delay
+from ordpat.core.settings import DEFAULT_ORDER, check_symmetry
+from ordpat.core.tasks.methods import Adaptive, ChiSquare, Method
+from ordpat.core.tasks.symmetry import SymmetryTask
 from ordpat.data.recording import Axes
-from ordpat.data.running import run_task
-from ordpat.data.sample import Sample
-from ordpat.data.windows import cut_windows
-from ordpat.records import Fit
-from ordpat.results.symmetry import TestResults, checked_results
+from ordpat.models.base import Model
+from ordpat.records import symmetry_settings
+from ordpat.results.symmetry import TestResults
+
+METHODS = ("hac", "adaptive")
 
 
-class OrdinalSymmetryTest:
+class OrdinalSymmetryTest(Model):
     """Test whether ordinal patterns that a symmetry pairs up are equally likely.
 
     Parameters
     ----------
-    endog : array_like, Series, DataFrame, DataArray, Dataset, statsmodels results or R vector
-        One series or many. Of fitted models, the residuals are tested. Never modified.
+    endog : array_like, pandas, polars, pyarrow, xarray or MNE object, fitted model or R vector
+        One series or many. Of statsmodels and arch results, the residuals. Never modified.
     symmetry : str, Partition or list of classes
         ``"reversal"`` (time reversibility), ``"reflection"`` (up and down), ``"gaussian"`` (both),
         ``"uniform"`` (all patterns equally likely), or classes such as ``[["123", "321"]]``.
     order : int
         The length of a pattern, 2 to 7. Custom classes imply it.
-    delay : int or sequence of int
-        The spacing of a pattern's samples. A sequence adds a ``delay`` dimension.
+    delay : int, duration, or a sequence of either
+        The spacing of a pattern's samples, such as 4 or, for regular sampling, ``"16ms"``. A
+        sequence adds a ``delay`` dimension.
     ties : {"split", "random", "drop", "first", "last"}
-        A tied window is shared among the patterns consistent with it, broken at random, left out,
-        or broken by position. Position biases the test, and warns when that matters.
+        A tied pattern is shared among those consistent with it, broken at random, left out, or
+        broken by position. Position biases the test, and warns when that matters.
     missing : {"skip", "drop", "raise"}
-        Leave out the windows that touch a missing value, remove the values and close up, or refuse.
+        Leave out the patterns that touch a missing value, close up without the values, or refuse.
     axis : int, optional
         The time axis of an array. Required when it has two or more axes longer than one.
     dim : str, optional
         The time dimension of xarray data: ``"time"``, else the only datetime or only dimension.
     pool : str or int, optional
-        A dimension or axis of trials to pool into one test. No window spans two trials.
+        A dimension or axis of trials to pool into one test. No pattern spans two trials.
     max_gap : str, timedelta or number, optional
-        A longer step between time stamps is a gap that no window spans.
+        A longer step between time stamps is a gap that no pattern spans.
     rng : int or numpy.random.Generator, optional
         Seeds ``ties="random"``.
+
+    References
+    ----------
+    Betken, Micali and Ruiz Marin, *Symmetry Testing in Time Series using Ordinal Patterns: A
+    U-Statistic Approach*.
 
     Examples
     --------
@@ -66,7 +70,7 @@ class OrdinalSymmetryTest:
         endog: Any,
         symmetry: str | Partition | Iterable[Iterable[Any]] = "reversal",
         order: int = DEFAULT_ORDER,
-        delay: int | Iterable[int] = 1,
+        delay: Any = 1,
         *,
         ties: str = "split",
         missing: str = "skip",
@@ -77,64 +81,8 @@ class OrdinalSymmetryTest:
         rng: Seed = None,
     ) -> None:
         self._partition = check_symmetry(symmetry, order)
-        self._embedding = Embedding.checked(
-            self._partition.order, check_delay(delay), ties, missing, rng
-        )
-        if not isinstance(endog, Sample):
-            recording = adapt(endog, Axes(axis, dim, pool, max_gap), "endog")
-            endog = Sample.of(recording, max_gap, missing, "endog")
-        self._sample, self._lags = endog, endog.lags(self._embedding.delay)
-        self._options = {"pool": pool, "max_gap": max_gap}
-
-    @classmethod
-    def from_formula(
-        cls, formula: str, data: Any, time: Hashable = None, **options: Any
-    ) -> "OrdinalSymmetryTest":
-        """Test the columns of a table, or the residuals of a regression, within groups.
-
-        Parameters
-        ----------
-        formula : str
-            ``response ~ regressors | groups``, in formulaic's syntax. Several responses are joined
-            by ``+``. ``diff(x, periods=1)``, ``lag``, ``log``, ``exp``, ``sqrt``, ``abs``, ``np``
-            and the caller's own functions are available. It is Python code: use only your own.
-        data : DataFrame
-        time : str, optional
-            The column or index level by which each group is sorted. Default: the index, if it
-            holds time stamps, else the order of the rows.
-        **options
-            As for the class. ``pool`` names a column of trials.
-
-        Examples
-        --------
-        >>> import ordpat, pandas as pd
-        >>> walk = ordpat.simulate.process("walk", 900, rng=0)
-        >>> table = pd.DataFrame({"y": walk, "id": ["a"] * 400 + ["b"] * 500})
-        >>> ordpat.OrdinalSymmetryTest.from_formula("diff(y) ~ 1 | id", table).fit().nobs.to_dict()
-        {'a': 397, 'b': 497}
-        """
-        from ordpat.data.formulas import from_formula
-
-        caller = sys._getframe(1)
-        axes = Axes(*(options.get(name) for name in ("axis", "dim", "pool", "max_gap")))
-        scope = {**caller.f_globals, **caller.f_locals}
-        sample = from_formula(formula, data, time, axes, options.get("missing", "skip"), scope)
-        return cls(sample, **options)
-
-    def windows(self, size: Any, step: Any = None) -> "OrdinalSymmetryTest":
-        """A new test with one result for each complete window of time, labelled by its start.
-
-        Parameters
-        ----------
-        size : int, str or timedelta
-            A number of samples, or a duration such as ``"30s"`` if the data have time stamps.
-        step : int, str or timedelta, optional
-            From the start of one window to the next, in the same terms. Default: ``size``.
-        """
-        test = copy.copy(self)
-        test._sample = cut_windows(self._sample, size, step)
-        test._options = {**self._options, "window": size, "step": size if step is None else step}
-        return test
+        axes = Axes(axis, dim, pool, max_gap)
+        super().__init__(endog, self._partition.order, delay, ties, missing, axes, rng)
 
     def fit(
         self,
@@ -171,20 +119,20 @@ class OrdinalSymmetryTest:
         InfeasibleTestError
             If a single series cannot be tested. In a batch it gets NaN and a ``status`` instead.
         """
-        estimator = Estimator.checked(method, kernel, bandwidth, center, use_correction)
-        task = Testing(self._embedding, self._partition, estimator)
-        if progress != "auto":
-            progress = _checks.flag(progress, "progress")
-        layout = self._sample.layout(self._embedding.delay)
-        records = run_task(
-            task, self._sample, self._lags, self._embedding.missing, workers, progress
-        ).reshape(layout.shape)
-        options = {name: str(value) for name, value in self._options.items() if value is not None}
-        return checked_results(Fit(records, layout, task, options, self._sample.notes))
+        chosen = self._method(method, Hac.checked(kernel, bandwidth, center, use_correction))
+        task = SymmetryTask(self._embedding, self._partition, chosen)
+        settings = symmetry_settings(self._partition) | chosen.settings
+        return TestResults._fitted(self._run([task], settings, workers, progress))
+
+    def _method(self, name: str, estimator: Hac) -> Method:
+        if _checks.choice(name, "method", METHODS) == "hac":
+            return ChiSquare(estimator)
+        if estimator != Hac():
+            raise ValueError(
+                "kernel, bandwidth, center and use_correction belong to method='hac' and have no "
+                f"effect on method={name!r}: leave them out"
+            )
+        return Adaptive()
 
     def __repr__(self) -> str:
-        embedding = self._embedding
-        return (
-            f"<OrdinalSymmetryTest: {self._partition.name}, order {embedding.order}, delay "
-            f"{embedding.delay}, {self._sample.layout(embedding.delay).size:,} test(s)>"
-        )
+        return self._describe(self._partition.name)

@@ -6,41 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.data.layout import Layout, pattern_axis
-from ordpat.records import Fit
+from ordpat.records import Records
 
 _MOST_PATTERNS = 24  # in a summary or a plot
 
 
-def result_columns(fit: Fit) -> dict[str, Any]:
-    """The results that are one number or word for each test, in the shape of the batch."""
-    records = fit.records
-    lower, upper = fit.interval(0.05)
-    return {
-        "statistic": records["statistic"],
-        "pvalue": records["pvalue"],
-        "d2": fit.d2,
-        "d2_lower": lower,
-        "d2_upper": upper,
-        **{name: records[name] for name in ("nobs", "bandwidth", "tie_fraction")},
-        "status": fit.status,
-    }
-
-
-def result_frame(fit: Fit) -> pd.DataFrame:
-    return labelled_frame(fit.layout, result_columns(fit))
-
-
-def labelled_frame(layout: Layout, columns: dict[str, Any]) -> pd.DataFrame:
+def label_columns(layout: Layout) -> dict[Hashable, Any]:
+    """Every level and coordinate, with a value for each test."""
     labels = {name: layout.flat_index.get_level_values(i) for i, name in enumerate(layout.levels)}
     if layout.coords is not None:
         sizes = dict(zip(layout.dims, layout.shape, strict=True))
         for name, coord in layout.coords.coords.items():
             if name not in labels and name not in sizes:
                 labels[name] = coord.variable.set_dims(sizes).to_numpy().ravel()
-    table = {free_name(name, columns): values for name, values in labels.items()}
-    return pd.DataFrame(table | {name: np.ravel(values) for name, values in columns.items()})
+    return labels
+
+
+def labelled_frame(layout: Layout, columns: dict[str, Any]) -> pd.DataFrame:
+    table = {free_name(name, columns): values for name, values in label_columns(layout).items()}
+    flat = {k: x if isinstance(x, pd.Index) else np.ravel(x) for k, x in columns.items()}
+    return pd.DataFrame(table | flat)
 
 
 def free_name(name: Hashable, taken: Collection[str]) -> Hashable:
@@ -48,23 +36,17 @@ def free_name(name: Hashable, taken: Collection[str]) -> Hashable:
     return f"{name}_label" if name in taken else name
 
 
-def contrast_frame(fit: Fit) -> pd.DataFrame:
-    patterns = pattern_axis(fit.task.embedding.order)
-    classes = np.tile(class_names(fit), fit.layout.size)
-    columns = {name: values.ravel() for name, values in fit.contrasts().items()}
-    index = fit.layout.with_axis("pattern", patterns).flat_index.copy()
-    return pd.DataFrame({"class": classes, **columns}, index=index)
+def pattern_frame(records: Records, columns: dict[str, Array]) -> pd.DataFrame:
+    """A row for each test and pattern. A class goes by the name of its first pattern."""
+    firsts = np.array([members[0] for members in records.partition.classes])
+    classes = np.tile(firsts[records.space.class_of], records.layout.size)
+    index = records.layout.with_axis("pattern", pattern_axis(records.space.order)).flat_index.copy()
+    return pd.DataFrame({"class": classes} | {k: x.ravel() for k, x in columns.items()}, index)
 
 
-def class_names(fit: Fit) -> Any:
-    """For each pattern, the first pattern of its class."""
-    firsts = [members[0] for members in fit.task.partition.classes]
-    return np.array(firsts)[fit.space.class_of]
-
-
-def uneven_classes(fit: Fit, excess: Any) -> list[Any]:
+def uneven_classes(records: Records, excess: Any) -> list[Any]:
     """The patterns to show, class by class: all, or the most uneven of the most uneven classes."""
-    class_of = fit.space.class_of
+    class_of = records.space.class_of
     ranking = np.arange(class_of.max() + 1)
     if len(class_of) <= _MOST_PATTERNS:
         return [np.flatnonzero(class_of == key) for key in ranking]
@@ -81,13 +63,8 @@ def uneven_classes(fit: Fit, excess: Any) -> list[Any]:
     return shown
 
 
-def weight_axis(fit: Fit) -> pd.Index:
-    return pd.RangeIndex(fit.space.width, name="component")
-
-
-def failures(fit: Fit) -> dict[str, int]:
+def failures(records: Records) -> dict[str, int]:
     """How many series could not be tested, by reason."""
-    counts = np.bincount(fit.flat["status"], minlength=len(status.REASONS))
-    return {
-        name: int(n) for name, n in zip(status.REASONS, counts, strict=True) if n and name != "ok"
-    }
+    counts = np.bincount(records["status"], minlength=len(status.REASONS))
+    counts[[status.OK, status.ABSENT]] = 0
+    return {name: int(n) for name, n in zip(status.REASONS, counts, strict=True) if n}

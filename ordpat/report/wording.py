@@ -1,14 +1,19 @@
 """The words of reports: hypotheses, conclusions, notes and numbers."""
 
+import math
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ordpat.core import status
+from ordpat.core.scores.measures import MEASURES
 from ordpat.core.scores.ties import is_biased
-from ordpat.records import Fit
+from ordpat.data.durations import duration_text, nanoseconds, unit_named
+from ordpat.records import Records
+from ordpat.report import tables
 
 
 class Hypotheses(NamedTuple):
@@ -47,16 +52,40 @@ _HYPOTHESES = {
 NOT_PROOF = "Not rejecting is no proof of symmetry: the test may lack the power to see a departure."
 
 
-def hypotheses(fit: Fit) -> Hypotheses:
-    return _HYPOTHESES[fit.task.partition.name]
+def hypotheses(records: Records) -> Hypotheses:
+    return _HYPOTHESES[records.settings["symmetry"]]
 
 
-def plot_title(fit: Fit, noun: str) -> str:
+def measure_name(records: Records) -> str:
+    names = records.setting_of_each("measure").unique()
+    return MEASURES[names[0]].title.capitalize() if len(names) == 1 else "Ordinal measures"
+
+
+def is_signed(records: Records) -> bool:
+    return all(MEASURES[name].bounds[0] < 0 for name in records.setting_of_each("measure").unique())
+
+
+def titled(records: Records, text: str) -> str:
     """Such as "Close: test of time reversibility"."""
-    lead = (
-        noun.capitalize() if fit.layout.name is None else f"{label_text(fit.layout.name)}: {noun}"
-    )
-    return f"{lead} of {hypotheses(fit).topic}"
+    if records.layout.name is None:
+        return text[0].upper() + text[1:]
+    return f"{label_text(records.layout.name)}: {text}"
+
+
+def plot_title(records: Records, noun: str) -> str:
+    return titled(records, f"{noun} of {hypotheses(records).topic}")
+
+
+def measure_title(records: Records) -> str:
+    return titled(records, f"{measure_name(records).lower()}, order {records.settings['order']}")
+
+
+def pvalue_text(pvalue: float) -> str:
+    return "p < 1e-300" if pvalue < 1e-300 else f"p = {pvalue:.2g}"
+
+
+def title_with_pvalue(records: Records, noun: str) -> str:
+    return f"{plot_title(records, noun)}, {pvalue_text(records['pvalue'][0])}"
 
 
 def conclusion(pvalue: float, alpha: float, caveat: str = NOT_PROOF) -> str:
@@ -65,36 +94,83 @@ def conclusion(pvalue: float, alpha: float, caveat: str = NOT_PROOF) -> str:
     return f"H0 is not rejected at the {percent(alpha)} level. {caveat}"
 
 
-def notes(fit: Fit) -> list[str]:
-    """What a reader must know to trust the numbers."""
-    tested = fit.flat["status"] == status.OK
-    nobs, tied, bandwidth = (
-        fit.flat[name][tested] for name in ("nobs", "tie_fraction", "bandwidth")
+def failure_warning(records: Records) -> str:
+    counts = tables.failures(records) if records["status"].any() else {}
+    if not counts:
+        return ""
+    reasons = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    first = records.layout.describe(int((records.exists & ~records.is_tested).argmax()))
+    return (
+        f"{sum(counts.values()):,} of {records.exists.sum():,} series could not be tested "
+        f"({reasons}), the first being {first or 'the only one'}. Their results are NaN; see status"
     )
-    if not len(nobs):
-        return list(fit.notes)
-    rule, npatterns = fit.task.embedding.ties, fit.space.table.npatterns
-    share = f"{'Up to ' * (len(nobs) > 1)}{tied.max():.1%} of windows hold ties"
-    some = "In some tests, " if len(nobs) > 1 else ""
-    found = []
-    if is_biased(rule, tied, nobs).any():
-        found.append(
-            f"{share}, and ties='{rule}' breaks them by position, which is itself an asymmetry: "
-            "the p-value is biased. Use ties='split'."
-        )
-    elif tied.max() >= 0.05:
-        found.append(f"{share}. The rule for them is ties='{rule}'.")
-    if nobs.min() < max(10 * npatterns, 100):
-        found.append(
-            f"Few windows for this order ({nobs.min():,} for {npatterns:,} patterns): the p-value "
-            "is approximate and the power is low."
-        )
-    if fit.task.estimator.method == "hac" and (bandwidth > nobs / 4).any():
+
+
+def tie_bias(records: Records) -> str:
+    rule, tied = records.settings["ties"], records["tie_fraction"]
+    biased = is_biased(rule, tied, records["nobs"]) & records.is_tested
+    if not biased.any():
+        return ""
+    return (
+        f"ties={rule!r} breaks ties by position, which is itself an asymmetry, and "
+        f"{'up to ' * (len(tied) > 1)}{tied[biased].max():.1%} of patterns are tied: the result is "
+        "biased. Use ties='split'"
+    )
+
+
+def flat_stretches(records: Records) -> str:
+    if "flat_fraction" not in records:
+        return ""
+    shares = np.where(records.is_tested, records["flat_fraction"], 0)
+    if not shares.any():
+        return ""
+    text = f"{shares.max():.1%} of the samples"
+    if len(shares) > 1:
         text = (
-            f"{some}the bandwidth exceeds a quarter of the windows, so the p-value is unreliable."
+            f"up to {text} behind {np.count_nonzero(shares):,} of {records.exists.sum():,} results"
         )
-        found.append(text[0].upper() + text[1:])
-    return [*fit.notes, *found]
+    text = f"flat stretches (padding, a dropout or clipping) are {text}"
+    if "flat_at" in records:
+        test = int((records["flat_length"] * (shares > 0)).argmax())
+        start, series = (
+            records.labels_at(records["flat_at"][[test]])[0],
+            records.layout.describe(test),
+        )
+        text += f"; the longest has {records['flat_length'][test]:,} samples and starts at "
+        text += time_text(records, start) + f" ({series})" * bool(series)
+    return (
+        f"{text}. Their ties are counted as if they were signal. To leave them out, crop the data, "
+        "set them to NaN (in MNE, annotate them as BAD), or use ties='drop'"
+    )
+
+
+def notes(records: Records, smoothing: bool = True) -> list[str]:
+    """What a reader must know to trust the numbers."""
+    nobs, tied = (records[name][records.is_tested] for name in ("nobs", "tie_fraction"))
+    if not len(nobs):
+        return list(records.notes)
+    kinds = math.factorial(records.settings["order"])
+    found = [flat_stretches(records), tie_bias(records)]
+    if tied.max() >= 0.05 and not found[-1]:
+        found.append(
+            f"{'Up to ' * (len(nobs) > 1)}{tied.max():.1%} of patterns hold ties. The rule for "
+            f"them is ties='{records.settings['ties']}'"
+        )
+    if nobs.min() < max(10 * kinds, 100):
+        doubt = "the p-value is approximate and the power is low"
+        if "estimate" in records:
+            doubt = "entropy is then too low by more than its interval allows for"
+        found.append(f"Few patterns for this order ({nobs.min():,}, of {kinds:,} kinds): {doubt}")
+    is_kernel = smoothing and "kernel" in records.settings
+    if is_kernel and (records["bandwidth"][records.is_tested] > nobs / 4).any():
+        found.append(
+            f"{'in some series ' * (len(nobs) > 1)}the bandwidth exceeds a quarter of the length, "
+            "so the errors are unreliable"
+        )
+    sentences = (
+        text if text.startswith("ties=") else text[0].upper() + text[1:] for text in found if text
+    )
+    return [*records.notes, *(f"{text}." for text in sentences)]
 
 
 def percent(share: float) -> str:
@@ -103,6 +179,10 @@ def percent(share: float) -> str:
 
 def number(value: Any, style: str = ".4g") -> str:
     return "" if np.isnan(value) else format(value, style)
+
+
+def styled(style: str) -> Callable[[Any], str]:
+    return partial(number, style=style)
 
 
 def probability(pvalue: Any) -> str:
@@ -114,10 +194,18 @@ def probability(pvalue: Any) -> str:
 def label_text(label: Any) -> str:
     """A label on one line, without control characters."""
     if isinstance(label, pd.Timedelta):
-        return f"{label.total_seconds():.10g}s"
+        is_brief = pd.Timedelta(0) < label < pd.Timedelta(seconds=1)
+        return duration_text(nanoseconds(label)) if is_brief else f"{label.total_seconds():.10g}s"
+    if isinstance(label, float):
+        return f"{label:.13g}"
     if isinstance(label, pd.Timestamp) and label.tz is None and label == label.normalize():
         return str(label.date())
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(label))
+
+
+def time_text(records: Records, label: Any) -> str:
+    unit = unit_named(records.layout.units)
+    return label_text(label) + f" {unit}" * bool(unit)
 
 
 def spreadsheet_text(cell: str) -> str:

@@ -206,3 +206,16 @@ def test_on_a_distributed_cluster(study):
     ):
         found = LAZY_CASES[3](study.chunk(time=130)).compute()
     xr.testing.assert_identical(found.to_xarray(), LAZY_CASES[3](study).to_xarray())
+
+
+@pytest.mark.parametrize("get", [lambda res: res.to_xarray(), lambda res: res.pvalue])
+def test_lazy_results_warn_once_however_they_are_computed(study, get):
+    lazy = get(OrdinalSymmetryTest(study.chunk(subject=1, channel=1), ties="first").fit())
+    with pytest.warns(ordpat.TiesWarning) as caught:
+        lazy.compute()
+    assert len(caught) == 1
+
+
+def test_window_labels_keep_their_units(study):
+    seconds = study.assign_coords(time=("time", np.arange(600) / 100, {"units": "s"}))
+    assert OrdinalSymmetryTest(seconds).windows("2s").fit().to_xarray().time.attrs["units"] == "s"

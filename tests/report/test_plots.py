@@ -56,7 +56,7 @@ def test_the_null_density_shows_the_statistic(order):
 
 def test_profiles_against_delay_and_time():
     res = OrdinalSymmetryTest(X[0], delay=[4, 1, 2]).fit()
-    assert_allclose(res.plot().lines[0].get_xydata(), np.c_[[1, 2, 4], -res.d2[[1, 2, 0]]])
+    assert_allclose(res.plot().lines[0].get_xydata(), np.c_[[1, 2, 4], res.asymmetry[[1, 2, 0]]])
     assert list(
         OrdinalSymmetryTest(FRAME["a"]).windows("400s").fit().plot().lines[0].get_xdata()
     ) == [0, 400, 800]
@@ -73,9 +73,12 @@ def test_the_heat_map_marks_what_survives_adjustment():
         res = OrdinalSymmetryTest(FRAME.assign(c=0)).windows(200).fit()
     ax = res.plot(adjust="bonferroni")
     assert [tick.get_text() for tick in ax.get_yticklabels()] == list(FRAME.columns)
-    assert_allclose(ax.collections[0].get_array().filled(np.nan).ravel(), -res.d2)
-    marked = {(FRAME.columns[int(y)], pd.Timedelta(x - 100, "s")) for x, y in points(ax, False)}
+    assert_allclose(ax.collections[0].get_array().filled(np.nan).ravel(), res.asymmetry)
+    marked = {
+        (FRAME.columns[int(y)], pd.Timedelta(round(60 * x) - 100, "s")) for x, y in points(ax, True)
+    }
     adjusted = res.adjust_pvalues("bonferroni")
+    assert ax.get_xlabel() == "Window start (min)"
     assert marked == set(adjusted.index[adjusted < 0.05])
     assert 0 < len(marked) < (res.pvalue < 0.05).sum()
 

@@ -72,3 +72,9 @@ def test_without_rpy2_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
     with pytest.raises(ImportError, match=r"install R.*pip install rpy2"):
         OrdinalSymmetryTest(X).fit().to_r()
+
+
+def test_dates_beyond_the_range_of_nanoseconds(robjects):
+    days = pd.Series(X, pd.date_range("1500-03-01", periods=500, unit="s"))
+    table = OrdinalSymmetryTest(days).windows(250).fit().to_r()
+    assert robjects.r["format"](table.rx2("window"))[0] == "1500-03-01"

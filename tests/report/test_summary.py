@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ def test_a_single_test_shows_its_numbers_settings_and_hypotheses():
     assert max(map(len, str(summary).splitlines())) == 78
     for part in (
         *("pulse", "Delay: 2", "bartlett", "Bandwidth: 12.00", "time reversal", "99% interval"),
-        *(f"{res.statistic:.4g}", f"{res.pvalue:.2e}", f"{res.conf_int(0.01)[0]:.3g}"),
+        *(f"{res.statistic:.4g}", f"{res.pvalue:.2e}", f"to: {-res.conf_int(0.01)[0]:.3g}"),
+        f"Asymmetry: {res.asymmetry:.3g}",
         *(f"321 {res.counts['321']:.0f}", "H0 is rejected at the 1% level"),
     ):
         assert part in words(summary)
@@ -38,16 +40,32 @@ def test_not_rejecting_is_not_presented_as_proof():
     )
 
 
-def test_an_effect_size_outside_its_interval_is_explained():
-    res = OrdinalSymmetryTest(np.round(X[:700]), order=6).fit()
-    assert res.d2 > res.conf_int()[1]
-    assert "outside its interval" in words(res.summary())
-    assert "outside its interval" not in words(OrdinalSymmetryTest(X).fit().summary())
+def test_an_interval_that_could_mislead_is_explained():
+    assert "zero alone" in words(OrdinalSymmetryTest([*X[:500], *X[499::-1]]).fit().summary())
+    assert "The interval" not in words(OrdinalSymmetryTest(X).fit().summary())
+
+
+def test_added_text_is_in_every_format_and_the_notes_stay():
+    summary = OrdinalSymmetryTest(np.round(X)).fit().summary()
+    summary.add_extra_txt(["Recorded at rest."])
+    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert "Recorded at rest." in text
+        assert "hold ties" in text
+
+
+def test_latex_aligns_decimals_and_typesets_exponents():
+    res = OrdinalSymmetryTest(X).fit()
+    text, row = res.summary().as_latex(), res.contrasts().loc["123"]
+    mantissa, exponent = f"{row['pvalue']:.2e}".split("e")
+    assert "{@{}ll" + "r@{}l" * 7 + "@{}}" in text
+    assert f"$-0$ & $.{-row['excess']:.4f}$".replace("$.0.", "$.") in text
+    assert rf"${mantissa[0]}$ & ${mantissa[1:]}{{}}\times10^{{{int(exponent)}}}$" in text
+    assert not re.search(r"\de-\d", text)
 
 
 def test_notes_on_ties_few_windows_and_wide_bandwidths():
     text = words(OrdinalSymmetryTest(np.round(X[:200]), order=4).fit(bandwidth=80).summary())
-    for note in ("of windows hold ties", "Few windows", "exceeds a quarter"):
+    for note in ("of patterns hold ties", "Few patterns", "exceeds a quarter"):
         assert note in text
 
 

@@ -1,5 +1,7 @@
 """P-values adjusted for the number of tests."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ordpat._typing import Array
@@ -27,12 +29,21 @@ def adjustment_methods() -> list[str]:
     return [*multitest_alias, "max-t"]
 
 
-def max_t(pvalues: Array, stacked: Array, terms: Array, rng: np.random.Generator) -> Array:
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The cosine coefficients behind every test's p-value."""
+
+    stacked: Array  # (test, term, score)
+    terms: Array
+
+
+def max_t(pvalues: Array, parts: list[Part], rng: np.random.Generator) -> Array:
     """Westfall and Young's step-down adjustment, with one random rotation shared by all tests.
 
     Each draw mixes a test's cosine coefficients into a new z_0. That leaves the joint null law of
     all tests unchanged, dependence included, and gives each an exactly uniform p-value.
     """
+    stacked, terms = parts[0].stacked, parts[0].terms
     normals = rng.standard_normal((terms.max() + 1, _DRAWS))
     squared_lengths = np.cumsum(normals * normals, axis=0)  # of the first 1, 2, ... rows
     descending = np.argsort(-pvalues, kind="stable")

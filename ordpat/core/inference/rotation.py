@@ -11,6 +11,8 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core.inference import chi2
+from ordpat.core.inference.combination import cauchy_combination
+from ordpat.core.moments.cosine import FEWEST_TERMS
 from ordpat.core.scores.contrasts import ContrastSpace
 
 _RANK_TOLERANCE = 1e-5  # of singular values; stored coefficients have single precision
@@ -36,7 +38,7 @@ class Spectrum:
     @classmethod
     def of(cls, stacked: Array, terms: Array) -> "Spectrum":
         vectors, values, _ = np.linalg.svd(stacked, full_matrices=False)
-        present = values > np.maximum(_RANK_TOLERANCE * values[:, :1], 1e-9)
+        present = _is_present(values)
         return cls(values**2 * present, vectors[:, 0] ** 2 * present, terms)
 
     @property
@@ -69,10 +71,32 @@ class Spectrum:
         distance = self.distance_pvalue()
         wald = self.wald()[1]
         usable = (self.rank > 0) & (2 * self.rank <= self.terms)
-        return np.where(usable, _cauchy_combination(distance, wald), distance)
+        return np.where(usable, cauchy_combination(np.stack([distance, wald], axis=1)), distance)
 
 
-def _cauchy_combination(a: Array, b: Array) -> Array:
-    # Counts are discrete, so a p-value can be exactly 1; uncapped, it would veto the other.
-    a, b = (np.clip(p, 1e-300, 1 - 1e-3) for p in (a, b))
-    return np.arctan2(2, 1 / np.tan(np.pi * a) + 1 / np.tan(np.pi * b)) / np.pi
+def difference(
+    a: Array, b: Array, terms_a: Array, terms_b: Array, nobs_a: Array, nobs_b: Array
+) -> tuple[Array, Array]:
+    """Stacked coefficients, and their number, for the difference of two independent samples' means.
+
+    Scaled by 1 / sqrt(n) and subtracted term by term, the two sets of cosine coefficients are again
+    i.i.d. normal under the null, whatever the two covariances and lengths (Scheffe's device).
+    """
+    # Fewer terms than for one sample: on persistent series that brings the size closer to its
+    # level, and elsewhere it costs a point or two of power.
+    terms = np.rint(np.minimum(terms_a, terms_b) * 2 / 3).astype(np.int64)
+    terms = np.maximum(terms, FEWEST_TERMS)
+    kept, share_a = terms.max() + 1, (nobs_b / (nobs_a + nobs_b))[:, None, None]
+    stacked = a[:, :kept] * np.sqrt(share_a) - b[:, :kept] * np.sqrt(1 - share_a)
+    stacked[np.arange(kept) > terms[:, None]] = 0
+    return stacked, terms
+
+
+def whitened(stacked: Array) -> Array:
+    """Coefficients for which the distance test is Hotelling's."""
+    vectors, values, _ = np.linalg.svd(stacked, full_matrices=False)
+    return vectors * _is_present(values)[:, None]
+
+
+def _is_present(singular_values: Array) -> Array:
+    return singular_values > np.maximum(_RANK_TOLERANCE * singular_values[:, :1], 1e-9)

@@ -5,42 +5,34 @@ import numpy as np
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled
 from ordpat.core.moments.kernels import Kernel
-from ordpat.core.scores.contrasts import ContrastSpace
-from ordpat.core.scores.encoding import Windows
+from ordpat.core.scores.table import Scores
 
 BANDWIDTH_RULES = ("auto", "andrews")
 _TABLE_STATES = 128  # up to this many states, transitions are tallied in a table first
 
 
-def choose_bandwidth(
-    windows: Windows, space: ContrastSpace, kernel: Kernel, rule: str | float
-) -> Array:
-    nobs = windows.nobs
-    if not isinstance(rule, str):
-        return np.full(len(nobs), rule)
-    andrews = _andrews(windows, space, kernel)
-    if rule == "andrews":
-        return andrews
-    # At delay L the windows form L interleaved series, and those that share a sample lie a multiple
-    # of L apart, where an AR(1) fit cannot see them. The floor is that of one such series.
-    floor = 4 * (nobs / windows.delay) ** 0.2 * windows.delay
-    return np.minimum(np.maximum(andrews, floor), nobs)
+def auto_for_tests(fitted: Array, nobs: Array, delay: int) -> Array:
+    """At delay L the patterns form L interleaved series, and those that share a sample lie a
+    multiple of L apart, where an AR(1) fit cannot see them. The floor is that of one such series.
+    """
+    return np.minimum(np.maximum(fitted, 4 * (nobs / delay) ** 0.2 * delay), nobs)
 
 
-def _andrews(windows: Windows, space: ContrastSpace, kernel: Kernel) -> Array:
-    """Andrews' (1991) AR(1) rule on the columns of (I - P) Y, over pairs of adjacent windows."""
-    nseries = len(windows.tally)
-    moments = np.zeros((nseries, 5, space.table.npatterns))
-    npairs = np.zeros(nseries)
-    _lag_one_moments(
-        windows.states,
-        windows.offsets,
-        space.table.share_rows,
-        space.class_of,
-        space.class_sizes,
-        moments,
-        npairs,
-    )
+def auto_for_measures(fitted: Array, nobs: Array, delay: int) -> Array:
+    """Measures follow a rhythm's slowly changing amplitude, which contrasts hardly feel.
+
+    Andrews' rule weighs bias against noise. A t interval pays for the noise, so it wants less bias.
+    """
+    return np.minimum(np.maximum(3 * fitted, 5 * (nobs / delay) ** (1 / 3) * delay), nobs / 2)
+
+
+def andrews(scores: Scores, kernel: Kernel) -> Array:
+    """Andrews' (1991) AR(1) rule on the table's columns, over pairs of adjacent patterns."""
+    states, columns = scores.states, scores.table.columns
+    moments = np.zeros((len(states.tally), 5, len(columns.group_of)))
+    npairs = np.zeros(len(states.tally))
+    table = columns.rows, columns.group_of, columns.pulls
+    _lag_one_moments(states.codes, states.offsets, *table, moments, npairs)
     n = np.maximum(npairs, 1)[:, None]
     x, y, xx, yy, xy = moments.transpose(1, 0, 2) / n
     xx, yy, xy = xx - x * x, yy - y * y, xy - x * y
@@ -53,7 +45,7 @@ def _andrews(windows: Windows, space: ContrastSpace, kernel: Kernel) -> Array:
     weight = np.where(usable, variance / gap, 0) ** 2
     curvature = 4 * rho * rho / (gap * ((1 + rho) ** 2 if kernel.exponent == 1 else gap))
     alpha = (weight * curvature).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
-    return kernel.andrews_constant * (windows.nobs * alpha) ** (1 / (2 * kernel.exponent + 1))
+    return kernel.andrews_constant * (states.nobs * alpha) ** (1 / (2 * kernel.exponent + 1))
 
 
 @compiled
@@ -61,21 +53,21 @@ def _lag_one_moments(
     states: Array,
     offsets: Array,
     shares: SparseRows,
-    class_of: Array,
-    class_sizes: Array,
+    group_of: Array,
+    pulls: Array,
     moments: Array,
     npairs: Array,
 ) -> None:
-    """Sums of x, y, xx, yy and xy, for x and y a column of (I - P) Y at adjacent windows."""
+    """Sums of x, y, xx, yy and xy, for x and y a column at adjacent patterns."""
     skipped = len(shares[0]) - 2
-    npatterns, nclasses = len(class_of), len(class_sizes)
+    ncolumns, ngroups = len(group_of), len(pulls)
     tabulate = skipped < _TABLE_STATES
     side = skipped + 1 if tabulate else 0
     transitions = np.zeros((side, side))
-    scratch = np.zeros((2, npatterns + nclasses))
+    scratch = np.zeros((2, ncolumns + ngroups))
     for series in range(len(npairs)):
         own = states[offsets[series] : offsets[series + 1]]
-        sums = np.zeros((5, npatterns + nclasses))
+        sums = np.zeros((5, ncolumns + ngroups))
         if tabulate:
             following = own[1:]
             for t in range(len(following)):
@@ -94,11 +86,11 @@ def _lag_one_moments(
                 count, repeats = repeats, 0.0
             if count > 0 and a != skipped and b != skipped:
                 npairs[series] += count
-                _add_pair(a, b, count, shares, class_of, class_sizes, scratch, sums)
-        for j in range(npatterns):
+                _add_pair(a, b, count, shares, group_of, pulls, scratch, sums)
+        for j in range(ncolumns):
             for moment in range(5):
-                of_class = sums[moment, npatterns + class_of[j]]
-                moments[series, moment, j] = sums[moment, j] + of_class
+                of_group = sums[moment, ncolumns + group_of[j]]
+                moments[series, moment, j] = sums[moment, j] + of_group
 
 
 @compiled
@@ -107,34 +99,34 @@ def _add_pair(
     b: int,
     count: float,
     shares: SparseRows,
-    class_of: Array,
-    class_sizes: Array,
+    group_of: Array,
+    pulls: Array,
     scratch: Array,
     sums: Array,
 ) -> None:
-    """Add one pair of states to the moments of (share - class mean).
+    """Add one pair of states to the moments of (entry - group mean).
 
-    Terms in the class mean alone are kept once for the class, after the patterns' columns, so the
-    cost does not grow with the size of a class.
+    Terms in the group mean alone are kept once for the group, after the other columns, so the
+    cost does not grow with the size of a group.
     """
-    indptr, patterns, share = shares
-    npatterns = len(class_of)
+    indptr, indices, share = shares
+    ncolumns = len(group_of)
     for side in range(2):
         state = b if side else a
         for entry in range(indptr[state], indptr[state + 1]):
-            key = class_of[patterns[entry]]
-            scratch[side, patterns[entry]] = share[entry]
-            scratch[side, npatterns + key] += share[entry] / class_sizes[key]
-    for by_class in range(2):
+            key = group_of[indices[entry]]
+            scratch[side, indices[entry]] = share[entry]
+            scratch[side, ncolumns + key] += share[entry] * pulls[key]
+    for by_group in range(2):
         for side in range(2):
             state = b if side else a
             for entry in range(indptr[state], indptr[state + 1]):
-                mean = npatterns + class_of[patterns[entry]]
-                column = mean if by_class else np.int64(patterns[entry])
+                mean = ncolumns + group_of[indices[entry]]
+                column = mean if by_group else np.int64(indices[entry])
                 x, y = scratch[0, column], scratch[1, column]
                 scratch[0, column] = scratch[1, column] = 0  # so that each column is added once
                 x_mean, y_mean = scratch[0, mean], scratch[1, mean]
-                sign = -count if by_class else count
+                sign = -count if by_group else count
                 sums[0, column] += sign * x
                 sums[1, column] += sign * y
                 sums[2, column] += count * x * (x - 2 * x_mean)

@@ -10,8 +10,7 @@ import numpy as np
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import aligned_zeros, compiled_sums
-from ordpat.core.scores.contrasts import ContrastSpace
-from ordpat.core.scores.encoding import Windows
+from ordpat.core.scores.table import Scores
 
 FEWEST_TERMS, _MOST_TERMS = 4, 256
 # Longer series are summed in this many blocks first. An odd number lets the blocks' edges mirror
@@ -20,24 +19,23 @@ _MOST_BLOCKS = 2047
 _STRIDE = 32  # loops of a multiple of this length have no slow scalar remainder
 
 
-def cosine_terms(nobs: Array | int, delay: int = 1) -> Array:
+def cosine_terms(nobs: Array | int, delay: Array | int = 1) -> Array:
     """The rule of Lazarus, Lewis, Stock and Watson (2018), for one of the interleaved series."""
     terms = np.rint(0.4 * (np.asarray(nobs) / delay) ** (2 / 3))
     return np.minimum(np.maximum(terms, FEWEST_TERMS), _MOST_TERMS).astype(np.int64)
 
 
-def cosine_coefficients(
-    windows: Windows, space: ContrastSpace, means: Array, terms: Array
-) -> Array:
+def cosine_coefficients(scores: Scores, terms: Array) -> Array:
     """Orthonormal DCT-II coefficients 1 to ``terms``, zero-padded: (series, term, contrast).
 
-    Skipped windows are closed up: across a gap the cosines would not be orthogonal.
+    Skipped patterns are closed up: across a gap the cosines would not be orthogonal.
     """
-    out = np.zeros((len(terms), terms.max(), space.width))
-    nobs = windows.nobs
+    states, table = scores.states, scores.table
+    out = np.zeros((len(terms), terms.max(), table.width))
+    nobs = states.nobs
     half = min(int(nobs.max()), _MOST_BLOCKS) // 2 + _STRIDE
-    scratch = aligned_zeros(2 * space.width, half), aligned_zeros(3, half)
-    _transform(windows.states, windows.offsets, nobs, terms, space.state_rows, means, *scratch, out)
+    scratch = aligned_zeros(2 * table.width, half), aligned_zeros(3, half)
+    _transform(states.codes, states.offsets, nobs, terms, table.rows, scores.means, *scratch, out)
     return out
 
 

@@ -1,6 +1,6 @@
 """The kernel estimate of a long-run covariance, without ever forming the n by d! matrix.
 
-Each window contributes a row z_t of a sparse table. The sum over pairs, sum k(l) z_t z_{t+l}', is
+Each pattern contributes a row z_t of a sparse table. The sum over pairs, sum k(l) z_t z_{t+l}', is
 taken over l >= 0 and then symmetrised. Three ways to order that one sum suit different shapes:
 
     few columns     filter blocks of each column, in vector registers     O(n lags width)
@@ -14,39 +14,36 @@ from scipy import sparse
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import aligned_zeros, compiled, compiled_sums
 from ordpat.core.moments.kernels import LagWeights
-from ordpat.core.scores.encoding import Windows
-from ordpat.core.sparse import combine_rows
+from ordpat.core.scores.table import Scores
 
 _FEW_COLUMNS = 16
 _LANES = 8  # stretches of time filtered side by side, one in each slot of a vector register
 _LANE_LENGTH = 256
 _FILTER_LAGS = 768  # where the FFT overtakes the direct filter
 _PAIR_LAGS_PER_COLUMN = 40  # where it overtakes the pairs
-_PAIR_BLOCK = 1 << 21  # windows indexed by state at a time
+_PAIR_BLOCK = 1 << 21  # patterns indexed by state at a time
 
 
-def long_run_covariance(
-    windows: Windows, rows: SparseRows, width: int, lags: LagWeights, center: bool
-) -> Array:
+def long_run_covariance(scores: Scores, lags: LagWeights, center: bool) -> Array:
     """Omega for each series, shaped (series, width, width)."""
-    nobs = np.maximum(windows.nobs, 1)
-    means = combine_rows(windows.tally, rows, width) * (center / nobs)[:, None]
+    states, rows, width = scores.states, scores.table.rows, scores.table.width
+    nobs, means = np.maximum(states.nobs, 1), scores.means * center
     out = np.zeros((len(nobs), width, width))
     has_few_columns = width <= _FEW_COLUMNS
     has_many_lags = lags.nlags > (
         _FILTER_LAGS if has_few_columns else _PAIR_LAGS_PER_COLUMN * width
     )
     chosen = np.flatnonzero(~has_many_lags)
-    series = chosen, windows.states, windows.offsets, lags.weights, lags.offsets, rows, means
+    series = chosen, states.codes, states.offsets, lags.weights, lags.offsets, rows, means
     if len(chosen) and has_few_columns:
         steps = _LANE_LENGTH + int(lags.nlags[chosen].max()) + 8
         _sum_by_filter(*series, aligned_zeros(width + 1, steps * _LANES), out)
     elif len(chosen):
         _sum_by_pairs(*series, out)
     for i in np.flatnonzero(has_many_lags):
-        states = windows.states[windows.offsets[i] : windows.offsets[i + 1]]
+        own = states.codes[states.offsets[i] : states.offsets[i + 1]]
         weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
-        _sum_by_fft(states, weights, rows, means[i], out[i])
+        _sum_by_fft(own, weights, rows, means[i], out[i])
     out /= nobs[:, None, None]
     return out + out.transpose(0, 2, 1)
 

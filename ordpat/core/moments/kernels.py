@@ -14,6 +14,7 @@ class Kernel:
     truncated: bool  # zero from lag = bandwidth on
     exponent: int  # Andrews' characteristic exponent q
     andrews_constant: float
+    square_integral: float
 
 
 def _bartlett(x: Array) -> Array:
@@ -35,9 +36,9 @@ def _quadratic_spectral(x: Array) -> Array:
 
 
 KERNELS = {
-    "bartlett": Kernel(_bartlett, True, 1, 1.1447),
-    "parzen": Kernel(_parzen, True, 2, 2.6614),
-    "quadratic-spectral": Kernel(_quadratic_spectral, False, 2, 1.3221),
+    "bartlett": Kernel(_bartlett, True, 1, 1.1447, 2 / 3),
+    "parzen": Kernel(_parzen, True, 2, 2.6614, 151 / 280),
+    "quadratic-spectral": Kernel(_quadratic_spectral, False, 2, 1.3221, 1),
 }
 
 

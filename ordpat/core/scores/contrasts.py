@@ -10,6 +10,7 @@ from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled
 from ordpat.core.partitions import Partition, class_index
 from ordpat.core.patterns import pattern_index, rank_vectors, state_table
+from ordpat.core.scores.table import Columns, ScoreTable
 from ordpat.core.sparse import as_rows, combine_rows
 
 
@@ -24,10 +25,8 @@ class ContrastSpace:
         self.basis = _haar_basis(self.class_of)
         self.width: int = self.basis.shape[1]
         self._basis_rows = as_rows(self.basis)
-        by_state = self.table.shares @ self.basis
-        by_state.data[np.abs(by_state.data) < 1e-14] = 0  # shares that cancel, but for rounding
-        by_state.eliminate_zeros()
-        self.state_rows = as_rows(by_state)
+        centred = Columns(self.table.share_rows, self.class_of, 1 / self.class_sizes)
+        self.scores = ScoreTable.of(self.order, self.basis, centred)
 
     def coordinates(self, by_pattern: Array) -> Array:
         return combine_rows(by_pattern, self._basis_rows, self.width)
@@ -49,7 +48,7 @@ class ContrastSpace:
 
     @cached_property
     def frozen_directions(self) -> Array:
-        """Orthonormal contrasts that the overlap of windows keeps at zero, whatever the series.
+        """Orthonormal contrasts that the overlap of patterns keeps at zero, whatever the series.
 
         Each pattern of order d - 1 is a prefix as often as a suffix. Only contrasts that *are*
         combinations of these balance equations go: for a custom partition, demanding orthogonality

@@ -1,6 +1,7 @@
-"""Samples to window states."""
+"""Samples to the states of their patterns."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,20 +11,20 @@ from ordpat.core.jit import compiled
 from ordpat.core.patterns import StateTable, state_table
 from ordpat.core.sparse import combine_rows
 
-_BLOCK = 2048  # windows compared at a time, so that the passes over them stay in the L1 cache
+_BLOCK = 2048  # patterns compared at a time, so that the passes over them stay in the L1 cache
 
 
 @dataclass(frozen=True, eq=False)
-class Windows:
-    """The state of the window that starts at each sample, for several series end to end.
+class States:
+    """The state of the pattern that starts at each sample, for several series end to end.
 
-    Skipped windows keep their place. They include those that would run past the end of a trial.
+    Skipped patterns keep their place. They include those that would run past the end of a trial.
     """
 
     table: StateTable
     delay: int
-    states: Array
-    offsets: Array  # series i owns states[offsets[i]:offsets[i + 1]]
+    codes: Array
+    offsets: Array  # series i owns codes[offsets[i]:offsets[i + 1]]
     tally: Array  # (series, state)
     all_missing: Array
 
@@ -31,7 +32,7 @@ class Windows:
     def lengths(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
 
-    @property
+    @cached_property
     def nobs(self) -> Array:
         return self.lengths - self.tally[:, -1]
 
@@ -45,8 +46,8 @@ class Windows:
 
 def encode(
     chunk: Chunk, order: int, delay: int, close_up: bool, tally_only: bool = False
-) -> Windows:
-    """Encode every window. With ``close_up``, missing values are removed first.
+) -> States:
+    """Encode every pattern. With ``close_up``, missing values are removed first.
 
     With ``tally_only`` the states may be left empty.
     """
@@ -55,10 +56,8 @@ def encode(
     offsets = np.concatenate([[0], np.cumsum(lengths)])
     states = np.empty(0 if tally_only and not len(chunk.breaks) else offsets[-1], dtype=np.uint16)
     nmissing = np.zeros(len(lengths), dtype=np.int64)
-    values = chunk.values.view()
-    values.flags.writeable = False  # one compiled version serves writable and read-only input
-    spans = np.array([chunk.channels, chunk.starts, chunk.stops], dtype=np.int64)
-    usable_delay = min(delay, values.shape[2])  # any longer delay leaves no windows either
+    values, spans = chunk.readonly_values, chunk.spans
+    usable_delay = min(delay, values.shape[2])  # any longer delay leaves no patterns either
     tally = np.zeros((len(lengths), table.skipped + 1), dtype=np.int64)
     reach = (order - 1) * usable_delay
     narrowest = np.uint16 if len(table.by_signature) <= 1 << 16 else np.uint32
@@ -68,12 +67,12 @@ def encode(
     )
     all_missing = (nmissing == lengths) & (lengths > 0)
     if close_up and nmissing.any():
-        return replace(encode(_closed_up(chunk), order, delay, False), all_missing=all_missing)
+        return replace(encode(closed_up(chunk), order, delay, False), all_missing=all_missing)
     if len(chunk.breaks):
         inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
         tally = tally_states(states, offsets, table)
-    return Windows(table, delay, states, offsets, tally, all_missing)
+    return States(table, delay, states, offsets, tally, all_missing)
 
 
 def tally_states(states: Array, offsets: Array, table: StateTable) -> Array:
@@ -82,7 +81,7 @@ def tally_states(states: Array, offsets: Array, table: StateTable) -> Array:
     return tally
 
 
-def _closed_up(chunk: Chunk) -> Chunk:
+def closed_up(chunk: Chunk) -> Chunk:
     """The same series without their missing values, end to end; gaps and trial ends stay breaks."""
     pieces, lengths = [], []
     for channel, start, stop in zip(chunk.channels, chunk.starts, chunk.stops, strict=True):
@@ -127,7 +126,7 @@ def _encode(
                 length, count = min(block, stop - first), max(len(source) - reach, 0)
 
                 # The signature of patterns._signatures. A sample's mid-rank among the next k is
-                # that among the next k - 1 plus one comparison, so overlapping windows share them.
+                # that among the next k - 1 plus one comparison, so overlapping patterns share them.
                 has_missing = False
                 other = source[delay:]
                 for t in range(len(other)):

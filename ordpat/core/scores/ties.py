@@ -8,29 +8,34 @@ import numpy as np
 from ordpat._typing import Array
 from ordpat.core.jit import compiled
 from ordpat.core.patterns import pattern_index, state_table
-from ordpat.core.scores.encoding import Windows, tally_states
+from ordpat.core.scores.encoding import States, tally_states
 
 TIE_RULES = ("split", "random", "drop", "first", "last")
 
 
-def apply_tie_rule(windows: Windows, rule: str, seed: int) -> Windows:
-    """Resolve tied windows. The states are overwritten; the tally of ``windows`` is kept."""
-    if rule == "split" or not windows.ntied.any():
-        return windows
-    table, states = windows.table, windows.states
+def apply_tie_rule(states: States, rule: str, seed: int) -> States:
+    """Resolve tied patterns. The codes are overwritten; the tally of ``states`` is kept."""
+    if rule == "split" or not states.ntied.any():
+        return states
+    table, codes = states.table, states.codes
     if rule == "random":
         _break_at_random(
-            states, windows.offsets, table.levels, table.npatterns, windows.delay, np.uint64(seed)
+            codes, states.offsets, table.levels, table.npatterns, states.delay, np.uint64(seed)
         )
     else:
-        _relabel(states, _replacements(table.levels.shape[1], rule))
-    return replace(windows, tally=tally_states(states, windows.offsets, table))
+        _relabel(codes, _replacements(table.levels.shape[1], rule))
+    return replace(states, tally=tally_states(codes, states.offsets, table))
+
+
+def is_balanced(rule: str, tie_fraction: Array) -> Array:
+    """Whether prefixes and suffixes balance. Dropping patterns by their values upsets that."""
+    return (rule != "drop") | (tie_fraction == 0)
 
 
 def is_biased(rule: str, tie_fraction: Array, nobs: Array) -> Array:
     """Whether position-based tie-breaking can move the test.
 
-    It shifts the counts in proportion to the number of tied windows, against a sampling noise of
+    It shifts the counts in proportion to the number of tied patterns, against a sampling noise of
     order sqrt(n). At this threshold the size of a 5% test is still about 6%.
     """
     return (rule in ("first", "last")) & (tie_fraction * np.sqrt(nobs) > 0.5)

@@ -58,7 +58,7 @@ def test_results_stored_in_format_1_open_whole():
     t = np.arange(600)
     fresh = OrdinalSymmetryTest(t % 7 + 3 * np.sin(t * t), "gaussian").fit()
     stored = pickle.loads(
-        (Path(__file__).parent / "stored" / "format-1" / "sawtooth.pickle").read_bytes()
+        (Path(__file__).parents[1] / "stored" / "format-1" / "sawtooth.pickle").read_bytes()
     )
     pd.testing.assert_frame_equal(stored.to_frame(), fresh.to_frame())
     pd.testing.assert_frame_equal(stored.contrasts(), fresh.contrasts())
@@ -146,7 +146,6 @@ def test_comparing_batches_keeps_labels():
         (lambda: OrdinalSymmetryTest(FRAME, "gaussian").fit(), "symmetry"),
         (lambda: OrdinalSymmetryTest(FRAME, delay=2).fit(), "delay"),
         (lambda: OrdinalSymmetryTest(FRAME, ties="drop").fit(), "ties"),
-        (lambda: OrdinalSymmetryTest(FRAME).fit("adaptive"), "method"),
         (lambda: OrdinalSymmetryTest(FRAME[["b", "a", "c"]]).fit(), "labels"),
         (lambda: OrdinalSymmetryTest(FRAME["a"]).fit(), "labels"),
         (lambda: FRAME, "res_b must be"),
@@ -155,3 +154,15 @@ def test_comparing_batches_keeps_labels():
 def test_unlike_results_are_not_compared(other, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ordpat.compare(OrdinalSymmetryTest(FRAME).fit(), other())
+
+
+def test_options_that_a_comparison_does_not_use_do_not_matter():
+    a, b = OrdinalSymmetryTest(X[0]), OrdinalSymmetryTest(X[1])
+    expected = tuple(ordpat.compare(a.fit(), b.fit()))
+    assert tuple(ordpat.compare(a.fit("adaptive"), b.fit(kernel="bartlett"))) == expected
+
+
+def test_a_comparison_of_pooled_data_says_what_it_is_about():
+    pooled, plain = (OrdinalSymmetryTest(X, axis=1, pool=pool).fit() for pool in (0, None))
+    assert "GroupTest" in str(ordpat.compare(pooled, pooled).summary())
+    assert "GroupTest" not in str(ordpat.compare(plain, plain).summary())

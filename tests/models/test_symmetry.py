@@ -32,31 +32,61 @@ def test_against_the_papers_literal_formulas(symmetry, center):
 
 @pytest.mark.parametrize(("symmetry", "order"), [("gaussian", 3), ("reversal", 4), ("uniform", 5)])
 @pytest.mark.parametrize("ties", ["split", "drop"])
-@pytest.mark.parametrize("kernel", ["parzen", "quadratic-spectral"])
-def test_every_number_with_ties_gaps_and_a_delay(symmetry, order, ties, kernel):
+@pytest.mark.parametrize("how", ["parzen", "quadratic-spectral", "adaptive"])
+def test_every_number_with_ties_gaps_and_a_delay(symmetry, order, ties, how):
     x = np.round(6 * simulate.ar(900, 0.6, "exponential", rng=1))
     x[[5, 300, 301, 640]] = np.nan
     rows, residual = oracles.indicators(x, order, 2, ties), oracles.residual_maker(symmetry, order)
     counts, n = np.nansum(rows, axis=0), np.sum(~np.isnan(rows[:, 0]))
-    lags = np.arange(1 - n, n)
-    correction = 1 - np.sum(oracles.kernel(kernel, lags / 14.5) * (1 - abs(lags) / n)) / n
-    m = residual @ oracles.omega(rows, kernel, 14.5) @ residual / correction
-    delta = residual @ counts / n
-    centre = -delta @ delta + np.trace(m) / n
-    error = np.sqrt(4 * delta @ m @ delta / n + 2 * np.trace(m @ m) / n**2)
+    test = OrdinalSymmetryTest(x, symmetry, order, 2, ties=ties)
+    delta, terms = residual @ counts / n, round(0.4 * (n / 2) ** (2 / 3))
+    if how in ("adaptive", "omnibus"):
+        z = oracles.cosine_coefficients(rows[~np.isnan(rows[:, 0])] @ residual, terms)[1:]
+        res, m, bandwidth, law = test.fit(how), z.T @ z / terms, n / terms, stats.t(terms)
+    else:
+        res, bandwidth, law = test.fit(kernel=how, bandwidth=14.5), 14.5, stats.norm
+        m = residual @ oracles.corrected_omega(rows, how, 14.5) @ residual
+        tail = ordpat.weighted_chi2_sf(n * delta @ delta, np.linalg.eigvalsh(m))
+        assert_allclose(res.pvalue, tail, 1e-6)
 
-    res = OrdinalSymmetryTest(x, symmetry, order, 2, ties=ties).fit(kernel=kernel, bandwidth=14.5)
-    assert res.nobs == n
-    assert_allclose(res.statistic, 1 - (counts @ counts - n) / n / (n - 1) - n * delta @ delta)
-    assert_allclose(res.d2, res.statistic / n)
+    offset = 1 - (counts @ counts - n) / n / (n - 1)
+    weights = np.linalg.eigvalsh(m)[::-1][: round(np.trace(residual))]
+    assert (res.nobs, res.bandwidth) == (n, pytest.approx(bandwidth))
+    assert_allclose(res.counts, counts)
+    assert_allclose([res.statistic, n * res.d2], offset - n * delta @ delta)
+    assert_allclose(res.asymmetry, delta @ delta - np.trace(m) / n)
+    assert_allclose(res.null_weights, weights, atol=1e-12)
+    assert_allclose(ordpat.weighted_chi2_sf(offset - res.critical_value(0.1), weights), 0.1)
+    assert_allclose(res.null_distribution.mean(), offset - np.trace(m))
     assert_allclose(
-        res.pvalue, ordpat.weighted_chi2_sf(n * delta @ delta, np.linalg.eigvalsh(m)), 1e-6
+        -np.array(res.conf_int(0.1))[::-1], oracles.asymmetry_interval(delta, m, n, 0.1)
     )
-    assert_allclose(res.conf_int(0.1), stats.norm.interval(0.9, centre, error))
     split = oracles.indicators(x, order, 2)
     assert_allclose(res.tie_fraction, np.mean(split[~np.isnan(split[:, 0])].max(axis=1) < 1))
-    errors = res.contrasts()["std_err"][(counts >= 100) | (symmetry == "reversal")]
-    assert_allclose(errors, np.sqrt(np.diag(m) / n)[(counts >= 100) | (symmetry == "reversal")])
+    lower, upper = res.conf_int()
+    assert res.to_frame().iloc[0].tolist() == [
+        *(*res, res.d2, lower, upper, n, res.bandwidth, res.tie_fraction, "ok", res.asymmetry)
+    ]
+
+    common = (counts >= 100) | (symmetry == "reversal")
+    table, errors = res.contrasts()[common], np.sqrt(np.diag(m) / n)[common]
+    assert_allclose(table["std_err"], errors)
+    assert_allclose(table["pvalue"], 2 * law.sf(np.abs(delta[common] / errors)))
+
+
+def test_the_interval_leaves_out_zero_whenever_the_test_is_sure():
+    res = OrdinalSymmetryTest(simulate.ar(600, 0.5, "gamma(8)", size=2000, rng=0), axis=1).fit()
+    lower, upper = res.conf_int()
+    assert 200 < (res.pvalue < 0.01).sum() < 1800
+    assert (upper[res.pvalue < 0.01] < 0).all()
+    assert (lower <= upper).all()
+    assert (upper[res.pvalue > 0.1] == 0).all()
+
+
+@pytest.mark.parametrize("process", ["iid", "smooth"])
+def test_the_asymmetry_of_a_reversible_series_averages_zero_and_d2_does_not(process):
+    res = OrdinalSymmetryTest(simulate.process(process, 2000, size=1000, rng=0), axis=1).fit()
+    assert abs(res.asymmetry.mean()) < 0.2 * abs(res.d2.mean())
 
 
 @pytest.mark.parametrize("method", ["hac", "adaptive"])

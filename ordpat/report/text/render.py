@@ -3,27 +3,16 @@
 import csv
 import html
 import io
-import re
 import textwrap
 from dataclasses import dataclass
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from ordpat.report.text import latex
 from ordpat.report.wording import spreadsheet_text
 
 _WIDTH = 78
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
 
 
 @dataclass(frozen=True)
@@ -61,11 +50,22 @@ class TextSummary(Summary):  # type: ignore[misc]
 
     def __init__(self, tables: list[Table], paragraphs: list[str]) -> None:
         super().__init__()
-        self._content, self._paragraphs = tables, paragraphs
+        self._content, self._given = tables, paragraphs
         width = max(_WIDTH, *(sum(t.widths) + 2 * (len(t.aligns) - 1) for t in tables))
         self.tables = [table.as_simple_table(width) for table in tables]
-        self.extra_txt = "\n".join(
+        self.extra_txt = self._wrapped = "\n".join(
             textwrap.fill(text, width, subsequent_indent="    ") for text in paragraphs
+        )
+
+    @property
+    def _paragraphs(self) -> list[str]:
+        """Ours unwrapped, then what ``add_extra_txt`` added."""
+        return self._given + self.extra_txt.removeprefix(self._wrapped).strip().splitlines()
+
+    def add_extra_txt(self, etext: list[str]) -> None:
+        """Add lines below the notes. statsmodels' version would replace them, warnings and all."""
+        self.extra_txt = "\n".join(
+            [self.extra_txt, *([etext] if isinstance(etext, str) else etext)]
         )
 
     def __repr__(self) -> str:
@@ -94,15 +94,9 @@ class TextSummary(Summary):  # type: ignore[misc]
         return "\n".join(lines + [f"<p>{html.escape(text)}</p>" for text in self._paragraphs])
 
     def as_latex(self) -> str:
-        lines = []
-        for table in self._content:
-            lines += [r"\begin{center}", rf"\textbf{{{_latex(table.title)}}}", ""]
-            lines += [rf"\begin{{tabular}}{{{table.aligns}}}", r"\toprule"]
-            for row in table.all_rows:
-                rule = r" \midrule" if row is table.header else ""
-                lines.append(" & ".join(map(_latex, row)) + r" \\" + rule)
-            lines += [r"\bottomrule", r"\end{tabular}", r"\end{center}"]
-        return "\n\n".join(["\n".join(lines), *map(_latex, self._paragraphs)])
+        tables = [latex.tabular(t.title, t.header, t.rows, t.aligns) for t in self._content]
+        paragraphs = [rf"\noindent {latex.escaped(text)}" for text in self._paragraphs if text]
+        return "\n\n".join(tables + paragraphs)
 
     def as_csv(self) -> str:
         rows = [row for table in self._content for row in ([table.title], *table.all_rows, [])]
@@ -110,7 +104,3 @@ class TextSummary(Summary):  # type: ignore[misc]
         out = io.StringIO()
         csv.writer(out, lineterminator="\n").writerows(map(spreadsheet_text, row) for row in rows)
         return out.getvalue()
-
-
-def _latex(text: str) -> str:
-    return re.sub(r"[\\~^<>|\[\]*#$%&_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), text)

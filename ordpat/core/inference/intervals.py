@@ -1,0 +1,74 @@
+"""Confidence intervals."""
+
+import numpy as np
+from scipy import special
+
+from ordpat._typing import Array
+from ordpat.core.scores.measures import Expansion
+
+
+def asymmetry_bound(
+    asymmetry: Array, kappa: Array, weights: Array, nobs: Array, tail: float, upper: bool
+) -> Array:
+    """One end of the interval for |delta|^2, with probability ``tail`` beyond it.
+
+    It is the value at which a chi-square law, given the three cumulants that the observed squared
+    distance has there, just rejects that distance. ``weights`` are the eigenvalues of M, and
+    ``kappa`` is the variance along delta.
+    """
+    from scipy.optimize import elementwise
+
+    n = np.maximum(nobs, 1)
+    bias, square, cube = ((weights**k).sum(axis=-1) for k in (1, 2, 3))
+    parts = np.broadcast_arrays(n * asymmetry, kappa, square, cube)  # n times every distance
+
+    def excess(root: Array, observed: Array, kappa: Array, square: Array, cube: Array) -> Array:
+        theta = root * root
+        variance, third = 4 * theta * kappa + 2 * square, 24 * theta * kappa**2 + 8 * cube
+        df = 8 * variance * (variance / third) ** 2
+        point = np.maximum(df + (observed - theta) * 4 * variance / third, 0)
+        return special.chdtr(df, point) - tail if upper else tail - special.chdtrc(df, point)
+
+    bound = np.where(np.isnan(parts[0]), np.nan, 0.0)
+    is_known = ~np.isnan(parts[0]) & (square > 0)
+    is_positive = np.zeros(bound.shape, bool)
+    is_positive[is_known] = excess(np.zeros(1), *(part[is_known] for part in parts)) > 0
+    if is_positive.any():
+        noise = 2 * (3 - special.ndtri(tail)) * square**0.25
+        far = (np.sqrt(np.abs(parts[0] + bias)) + noise)[is_positive]
+        given = tuple(part[is_positive] for part in parts)
+        root = elementwise.find_root(
+            excess, (0 * far, far), args=given, tolerances={"xrtol": 1e-12}
+        )
+        bound[is_positive] = root.x**2
+    return bound / n
+
+
+def second_order(f: Expansion, omega: Array, nobs: Array) -> tuple[Array, Array]:
+    """The bias and the standard error of ``f`` at a mean whose long-run covariance is ``omega``."""
+    product = f.curvature[:, :, None] * omega
+    if f.u is not None and f.v is not None:
+        for left, right in ((f.u, f.v), (f.v, f.u)):
+            product += left[:, :, None] * (right[:, None] @ omega)
+    linear = np.einsum("si,sij,sj->s", f.gradient, omega, f.gradient) / nobs
+    quadratic = np.einsum("sij,sji->s", product, product) / (2.0 * nobs * nobs)
+    return np.einsum("sii->s", product) / (2 * nobs), np.sqrt(np.maximum(linear + quadratic, 0))
+
+
+def with_one_more_of_the_rarest(frequencies: Array, nobs: Array) -> Array:
+    counts = frequencies * nobs[:, None]
+    counts[np.arange(len(counts)), counts.argmin(axis=1)] += 1
+    return counts / (nobs[:, None] + 1)
+
+
+def measure_bound(
+    centre: Array, std_err: Array, df: Array, rare_step: Array, tail: float, upper: bool
+) -> Array:
+    """One end of a t interval, moved out if rare patterns would take the measure that way.
+
+    Their count is Poisson, and its exact upper limit lies (z^2 + 2) / 3 above the normal one, even
+    for a pattern that never occurred. ``rare_step`` is what one more count does to the measure.
+    """
+    sign = 1 if upper else -1
+    allowance = (special.ndtri(tail) ** 2 + 2) / 3 * np.maximum(sign * rare_step, 0)
+    return centre + sign * (allowance - special.stdtrit(df, tail) * std_err)

@@ -1,0 +1,75 @@
+"""The first step of every task: find the patterns, count them, and see what is amiss."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.core import status
+from ordpat.core.batch import Chunk
+from ordpat.core.scores.encoding import States, encode
+from ordpat.core.scores.flat import find_flat_stretches
+from ordpat.core.scores.ties import apply_tie_rule
+from ordpat.core.settings import Embedding
+
+Field = tuple[str, str, tuple[int, ...]]
+
+
+def scalars(dtype: str, *names: str) -> list[Field]:
+    return [(name, dtype, ()) for name in names]
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    chunk: Chunk
+    embedding: Embedding
+    with_ties: States  # before the tie rule; only its tally is still valid
+    states: States
+
+    @classmethod
+    def take(
+        cls, chunk: Chunk, embedding: Embedding, lag: int, tally_only: bool = False
+    ) -> "Census":
+        with_ties = encode(chunk, embedding.order, lag, embedding.missing == "drop", tally_only)
+        states = apply_tie_rule(with_ties, embedding.ties, embedding.seed)
+        return cls(chunk, embedding, with_ties, states)
+
+    @staticmethod
+    def fields(embedding: Embedding) -> list[Field]:
+        """A field that ends in _at holds a position along time, or -1."""
+        return [
+            *scalars("f8", "tie_fraction", "flat_fraction"),
+            *scalars("i8", "nobs", "status", "lag", "flat_at", "flat_length"),
+            ("counts", "f8", (math.factorial(embedding.order),)),
+        ]
+
+    @property
+    def tie_fraction(self) -> Array:
+        complete = self.with_ties.nobs
+        return self.with_ties.ntied / np.where(complete > 0, complete, np.nan)
+
+    @property
+    def status(self) -> Array:
+        return status.screen(self.with_ties, self.states.nobs)
+
+    def record(self, out: Any) -> None:
+        out["nobs"], out["lag"] = self.states.nobs, min(self.states.delay, 2**62)
+        out["counts"] = self.states.pattern_counts()
+        out["tie_fraction"], out["status"] = self.tie_fraction, self.status
+        counted_ties = self.with_ties.ntied * (self.embedding.ties != "drop")
+        out["flat_fraction"], out["flat_at"], out["flat_length"] = find_flat_stretches(
+            self.chunk, counted_ties, self.with_ties.nobs
+        )
+
+
+def rule_out(out: Any, is_ruled_out: Array, reason: int) -> None:
+    """The first reason found stands."""
+    out["status"][(out["status"] == status.OK) & is_ruled_out] = reason
+
+
+def blank_failures(out: Any, *names: str) -> None:
+    if out["status"].any():
+        for name in names:
+            out[name][out["status"] != status.OK] = np.nan

@@ -1,0 +1,20 @@
+"""One quantity for each test, with what a plot or a list of it needs."""
+
+from dataclasses import dataclass
+
+from ordpat._typing import Array
+from ordpat.records import Records
+
+
+@dataclass(frozen=True, eq=False)
+class Display:
+    records: Records
+    title: str
+    quantity: str
+    values: Array  # flat, as are the others
+    alpha: float
+    interval: tuple[Array, Array] | None = None
+    adjusted: Array | None = None  # p-values
+    adjustment: str = ""
+    is_signed: bool = False  # both signs mean something
+    has_zero: bool = True  # zero means that there is nothing

@@ -1,0 +1,119 @@
+"""The plots of a single test or comparison."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ordpat._typing import Array
+from ordpat.core.patterns import pattern_labels, rank_vectors
+from ordpat.records import Records
+from ordpat.report import tables, wording
+from ordpat.report.plotting import style
+from ordpat.report.plotting.style import BLUE, GREY, ORANGE, finish
+
+
+def patterns(records: Records, contrasts: dict[str, Array], ax: Any, alpha: float) -> Any:
+    ax, found = style.axes(ax), {name: column[0] for name, column in contrasts.items()}
+    shown, sizes, x, xlabel = _pattern_axis(records, found["excess"], ax)
+    frequency = found["frequency"][shown]
+    margin = found["std_err"][shown] * -special.ndtri(alpha / 2)
+    ends = np.cumsum(sizes) - 1
+    means = (frequency - found["excess"][shown])[ends]
+    ax.hlines(means, x[ends - sizes + 1] - 0.4, x[ends] + 0.4, color=GREY, label="class mean")
+    differs = found["pvalue_adjusted"][shown] < alpha
+    for chosen, colour, face, label in (
+        (differs, ORANGE, ORANGE, f"differs from it (adjusted p < {alpha:g})"),
+        (~differs, BLUE, "white", "not significant"),
+    ):
+        if chosen.any():
+            look = {"fmt": "o", "color": colour, "mfc": face, "capsize": 3, "label": label}
+            ax.errorbar(x[chosen], frequency[chosen], margin[chosen], **look)
+    ylabel = f"Frequency, with {wording.percent(1 - alpha)} interval"
+    return finish(ax, wording.title_with_pvalue(records, "test"), xlabel, ylabel)
+
+
+def two_samples(records: Records, ax: Any) -> Any:
+    ax, a, b = style.axes(ax), records["excess_a"][0], records["excess_b"][0]
+    shown, _, x, xlabel = _pattern_axis(records, a - b, ax)
+    for excess, shift, colour, label in (
+        (a, -0.18, BLUE, "sample A"),
+        (b, 0.18, ORANGE, "sample B"),
+    ):
+        ax.bar(x + shift, excess[shown], 0.36, color=colour, label=label)
+    ax.axhline(0, color=GREY, lw=0.8)
+    title = wording.title_with_pvalue(records, "two-sample comparison")
+    return finish(ax, title, xlabel, "Frequency above the class mean")
+
+
+def _pattern_axis(records: Records, excess: Array, ax: Any) -> tuple[Array, Array, Array, str]:
+    """The patterns shown, the sizes of their classes, their x and the axis' label."""
+    classes, order = tables.uneven_classes(records, excess), records.settings["order"]
+    shown, sizes = np.concatenate(classes), np.array([len(members) for members in classes])
+    x = np.arange(len(shown)) + 0.6 * np.repeat(np.arange(len(classes)), sizes)
+    ax.set_xlim(-0.8, x[-1] + 0.8)
+    # A drawing takes two thirds of its pattern's room, in points. Many go in two rows.
+    room = 72 * ax.get_position().width * ax.figure.get_figwidth() / (x[-1] + 1.6)
+    nrows = 1 if room > 27 else 2
+    size = min(0.66 * room * nrows, 22)
+    for i, ranks in enumerate(rank_vectors(order)[shown]):
+        _glyph(ax, x[i], ranks, size, 6 + (i % nrows) * (size + 5))
+    ax.set_xticks(x, [pattern_labels(order)[j] for j in shown], rotation=90 * (nrows > 1))
+    ax.tick_params(axis="x", length=0, pad=nrows * (size + 5) + 6)
+    selection = ", most uneven classes" if len(shown) < len(excess) else ""
+    return shown, sizes, x, f"Pattern (ranks), by class{selection}"
+
+
+def _glyph(ax: Any, x: float, ranks: Any, size: float, drop: float) -> None:
+    """A small drawing of a pattern below the axis, sized in points."""
+    from matplotlib.lines import Line2D
+    from matplotlib.offsetbox import AnnotationBbox, DrawingArea
+
+    step = size / (len(ranks) - 1)
+    area = DrawingArea(size, size)
+    look: dict[str, Any] = {"color": "0.2", "lw": 0.9, "marker": "o", "ms": size / 8}
+    area.add_artist(Line2D(step * np.arange(len(ranks)), step * ranks, **look))
+    place: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "boxcoords": "offset points"}
+    ax.add_artist(
+        AnnotationBbox(area, (x, 0), (0, -drop - size / 2), frameon=False, pad=0, **place)
+    )
+
+
+def null(records: Records, law: Any, ax: Any, alpha: float) -> Any:
+    far, critical, near = law.ppf(np.array([min(alpha / 5, 1e-3), alpha, 0.9995])).ravel()
+    ax = _density(law, (near, critical, far), records["statistic"][0], alpha, ax)
+    title = wording.title_with_pvalue(records, "test")
+    return finish(ax, title, r"Statistic $n\hat{D}_2$", "Density", math=True)
+
+
+def f_law(records: Records, ax: Any, alpha: float) -> Any:
+    from scipy import stats
+
+    law = stats.f(records["df_num"][0], records["df_denom"][0])
+    points = law.isf([0.9995, alpha, min(alpha / 5, 1e-3)])
+    ax = _density(law, points, records["statistic"][0], alpha, ax)
+    return finish(ax, wording.title_with_pvalue(records, "Wald test"), "F", "Density")
+
+
+def _density(law: Any, points: Any, observed: float, alpha: float, ax: Any) -> Any:
+    """``points`` run from the unremarkable end of the law over its critical value into the tail."""
+    ax, (near, critical, far) = style.axes(ax), points
+    # A statistic far out would squeeze the density into a line, so it is drawn at the edge.
+    reach = (observed - near) / (far - near)
+    edge = near + np.clip(reach, 1, 4) * (far - near)
+    x = np.union1d(np.linspace(near, far, 400), [*np.linspace(far, edge, 50), critical])
+    density = law.pdf(x)
+    ax.plot(x, density, color=BLUE, label="null density")
+    region, rejects = (
+        f"{wording.percent(alpha)} rejection region",
+        (x - critical) * (far - near) >= 0,
+    )
+    ax.fill_between(x, density, where=rejects, color=BLUE, alpha=0.35, lw=0, label=region)
+    label = f"observed, {observed:.3g}"
+    if reach > 4:
+        look = {"color": ORANGE, "ms": 9, "transform": ax.get_xaxis_transform()}
+        ax.plot(edge, 0.5, "<" if far < near else ">", label=f"{label} (off scale)", **look)
+    else:
+        ax.axvline(observed, color=ORANGE, ls="--", label=label)
+    ax.set_ylim(0, 1.08 * min(density.max(), 5 * law.pdf(law.ppf(0.5)).item()))
+    return ax

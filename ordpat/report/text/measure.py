@@ -1,0 +1,81 @@
+"""The summary of a measure."""
+
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.records import Records
+from ordpat.report import wording
+from ordpat.report.display import Display
+from ordpat.report.text import parts
+from ordpat.report.text.render import Table, TextSummary
+from ordpat.report.wording import number, percent, styled
+
+_MEANINGS = {
+    "entropy": "Entropy is 1 when all patterns are equally common, and 0 when there is only one.",
+    "complexity": "Complexity is 0 both for pure noise and for a single pattern.",
+    "balance": "Balance is the frequency of the rising pattern less that of the falling one.",
+    "turning_rate": "The turning rate is the share of peaks and troughs: 2/3 in white noise.",
+    "rotation": "Rotation is p213 + p231 - p132 - p312: positive when swings grow more often than "
+    "they shrink.",
+    "scaling": "Scaling is p132 + p213 - p231 - p312: positive when, at a turn, the rise is "
+    "larger than the fall.",
+}
+
+
+def of_measures(display: Display) -> TextSummary:
+    records, level = display.records, percent(1 - display.alpha)
+    assert display.interval is not None
+    low, high = display.interval
+    fine = styled(f".{_decimals(records['std_err'])}f")
+    names = records.setting_of_each("measure")
+    paragraphs = [_MEANINGS[name] for name in names.unique()]
+    details = []
+    if records.layout.dims:
+        facts = parts.size_facts(records, "results") + parts.failure_facts(records, display.values)
+        columns: dict[str, parts.Cells] = {
+            "nobs": (records["nobs"], str),
+            "estimate": (display.values, fine),
+            "std err": (records["std_err"], fine),
+            f"[{display.alpha / 2:g}": (low, fine),
+            f"{1 - display.alpha / 2:g}]": (high, fine),
+        }
+        shown = np.flatnonzero(records.exists)
+        details = [
+            parts.listing(records, "Estimates", shown, columns)
+            if parts.is_short(records)
+            else _spread(records, fine)
+        ]
+    else:
+        facts = [
+            ("Estimate", fine(display.values[0])),
+            ("Standard error", fine(records["std_err"][0])),
+            *[("Bias", fine(records["bias"][0]))] * bool(records["bias"][0]),
+            (f"{level} interval from", fine(low[0])),
+            ("  to", fine(high[0])),
+            ("Bandwidth", number(records["bandwidth"][0], ".2f")),
+            *parts.sample_facts(records),
+        ]
+        paragraphs += [] if records.is_tested[0] else [parts.untested(records)]
+    if np.nan_to_num(records["bias"]).any():
+        paragraphs.append("An estimate is the plain one, and its interval is corrected for bias.")
+    settings = parts.setting_facts(records) + parts.method_facts(records)
+    head = parts.side_by_side(wording.measure_name(records), settings, facts)
+    return parts.assemble([head, *details], paragraphs, wording.notes(records))
+
+
+def _decimals(errors: Array) -> int:
+    """Enough for two digits of the usual standard error."""
+    errors = errors[errors > 0]
+    return int(np.clip(1 - np.floor(np.log10(np.median(errors))), 4, 9)) if len(errors) else 4
+
+
+def _spread(records: Records, write: parts.Writer) -> Table:
+    names, rows = records.setting_of_each("measure"), []
+    for name in names.unique():
+        own = (names == name) & records.is_tested
+        if own.any():
+            quantiles = np.quantile(records["estimate"][own], [0, 0.25, 0.5, 0.75, 1])
+            cells = map(write, [*quantiles, np.median(records["std_err"][own])])
+            rows.append([name, f"{own.sum():,}", *cells])
+    header = ["measure", "count", "least", "25%", "median", "75%", "most", "std err"]
+    return Table("The spread of the estimates, and their median error", rows, "l" + "r" * 7, header)

@@ -1,0 +1,325 @@
+"""What all results share: labels, selection, adjustment, tables and storage."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from operator import itemgetter
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from ordpat import _checks
+from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
+from ordpat._typing import Array, Seed
+from ordpat.core import status
+from ordpat.core.inference import multiplicity
+from ordpat.data import limits
+from ordpat.data.running import SMALLER_CALL
+from ordpat.records import Records
+from ordpat.report import tables, wording
+from ordpat.report.display import Display
+from ordpat.results import selection
+from ordpat.results.storage import state
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from statsmodels.iolib.summary import Summary
+    from xarray import Dataset
+
+Column = Callable[[Array], Array]  # from records to one value for each
+Alert = tuple[str, type[Warning]]
+
+
+def status_names(values: Array) -> Array:
+    return np.asarray(status.STATUS_NAMES[values["status"]], dtype=status.STATUS_NAMES.dtype)
+
+
+def fields(*names: str) -> dict[str, Column]:
+    return {name: status_names if name == "status" else itemgetter(name) for name in names}
+
+
+class Results:
+    """Immutable and picklable. A kind of result adds its columns, summary and plots."""
+
+    __slots__ = ("_loaded", "_records")
+    _records: Records
+    _loaded: Records | None
+    _kinds: ClassVar[dict[str, type["Results"]]] = {}
+    _columns: ClassVar[dict[str, Column]]  # of to_frame()
+    _headline: ClassVar[tuple[str, ...]]  # the columns in repr()
+    _own_plots: ClassVar[tuple[str, ...]]  # the first is the default for a single result
+
+    def __init_subclass__(cls) -> None:
+        if cls.__module__ == "ordpat":  # the name in pickles, which must outlive any move
+            Results._kinds[cls.__name__] = cls
+
+    def __init__(self, records: Records) -> None:
+        object.__setattr__(self, "_records", records)
+        object.__setattr__(self, "_loaded", None if records.is_lazy else records)
+
+    @classmethod
+    def _fitted(cls, records: Records) -> Self:
+        """Raise or warn, once for the call, about series that are untestable or doubtful."""
+        if records.is_lazy:
+            return cls(records)
+        if not records.layout.dims and not records.is_tested[0]:
+            reason = status.REASONS[status.STATUS_NAMES[records["status"][0]]]
+            raise InfeasibleTestError(f"endog cannot be tested: {reason}")
+        for alert in cls._alerts(records):
+            warn(*alert)
+        return cls(records.with_fewest_stamps())
+
+    @classmethod
+    def _alerts(cls, records: Records) -> list[Alert]:
+        failures = wording.failure_warning(records)
+        return [(failures, InfeasibleTestWarning)] if failures else []
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"results are immutable: cannot set {name!r}")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"results are immutable: cannot delete {name!r}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return state.to_state(self._loaded or self._records)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        Results.__init__(self, state.from_state(stored))
+
+    def __repr__(self) -> str:
+        records = self._records
+        if records.layout.dims or records.is_lazy:
+            sizes = dict(zip(records.layout.dims, records.layout.shape, strict=True))
+            body = f"{'lazy, ' * records.is_lazy}{sizes}"
+        else:
+            body = ", ".join(f"{name}={records[name][0]:.4g}" for name in self._headline)
+        subject = records.settings.get("symmetry") or records.settings["measure"]
+        subject = subject if isinstance(subject, str) else ", ".join(subject)
+        return f"<{type(self).__name__}: {subject}, order {records.settings['order']}, {body}>"
+
+    def _in_memory(self) -> Records:
+        if self._loaded is None:
+            values = self._records.values
+            limits.check_memory(values.size, values.dtype.itemsize, "results", SMALLER_CALL)
+            loaded = self._fitted(replace(self._records, values=np.array(values.compute())))
+            object.__setattr__(self, "_loaded", loaded._records)
+        assert self._loaded is not None
+        return self._loaded
+
+    def _watched(self) -> Any:
+        """The records. If they are lazy, computing them gives the warnings of a fit."""
+        records = self._records
+        if not records.is_lazy:
+            return records.values
+        watch = partial(_watch, type(self), replace(records, values=np.empty(0)), set())
+        return records.values.map_blocks(watch, meta=records.values._meta, name=None)
+
+    def _evaluate(self, column: Column, values: Any) -> Any:
+        if not self._records.is_lazy:
+            return np.asarray(column(values))
+        dtype = column(np.zeros(0, values.dtype)).dtype
+        return values.map_blocks(
+            partial(_as_array, column), meta=np.empty((0,) * values.ndim, dtype)
+        )
+
+    def _field(self, name: str, column: Column | None = None) -> Any:
+        if column is None and name not in self._columns:
+            self._records.require(name)
+        column = column or self._columns.get(name) or itemgetter(name)
+        return self._records.layout.label(self._evaluate(column, self._watched()), name)
+
+    def _axes(self) -> dict[str, pd.Index]:
+        """The fields with several numbers for each test that `to_xarray` shows, and their axes."""
+        return {}
+
+    def _table(self) -> dict[str, Any]:
+        values = self._in_memory().values
+        return {name: column(values) for name, column in self._columns.items()}
+
+    def _summary(self, alpha: float, adjust: str, rng: Seed) -> "Summary":
+        raise NotImplementedError
+
+    def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
+        raise NotImplementedError
+
+    def _own_plot(self, kind: str, ax: Any, alpha: float) -> Any:
+        raise NotImplementedError
+
+    def _htest(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _default_plot(self) -> str | None:
+        return self._own_plots[0] if self._records.layout.size == 1 else None
+
+    @property
+    def status(self) -> Any:
+        """``"ok"``, or why there is no result."""
+        return self._field("status", status_names)
+
+    def compute(self) -> Self:
+        """Results in memory, from one pass over dask-backed data."""
+        return type(self)(self._in_memory())
+
+    def sel(self, labels: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
+        """Some of the results, chosen by label, as results of the same kind.
+
+        A single label drops its dimension; a list or a slice keeps it. Any level or coordinate
+        can be named. Adjusted p-values of the selection allow for the selection alone.
+
+        Examples
+        --------
+        >>> import ordpat
+        >>> x = ordpat.simulate.process("iid", 1000, rng=0)
+        >>> res = ordpat.OrdinalSymmetryTest(x, delay=[1, 2, 4]).windows(250).fit()
+        >>> res.sel(delay=2, window=slice(250, 500)).nobs.tolist()
+        [246, 246]
+        """
+        return type(self)(
+            selection.select(self._loaded or self._records, {**(labels or {}), **more})
+        )
+
+    def summary(self, alpha: float = 0.05, *, adjust: str = "holm", rng: Seed = None) -> "Summary":
+        """A statsmodels ``Summary``, with ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
+
+        For a batch of tests, ``adjust`` and ``rng`` go to ``adjust_pvalues``.
+        """
+        return self._summary(_checks.level(alpha), adjust, rng)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each test: its labels, then its results."""
+        return tables.labelled_frame(self._records.layout, self._table())
+
+    def to_xarray(self) -> "Dataset":
+        """A Dataset that netCDF can hold, with the settings as attributes. Lazy for dask data."""
+        return self._dataset(whole=False)
+
+    def _dataset(self, whole: bool) -> "Dataset":
+        from ordpat.results.storage import netcdf
+
+        values = self._watched()
+        shown = self._columns | fields("status")
+        columns = {name: self._evaluate(column, values) for name, column in shown.items()}
+        records = replace(self._records, values=values)
+        return netcdf.to_dataset(type(self).__name__, records, columns, self._axes(), whole)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file from which `ordpat.load` gives these results back, whole."""
+        from ordpat.results.storage import netcdf
+
+        netcdf.write(self.compute()._dataset(whole=True), path)
+
+    def to_r(self) -> Any:
+        """An R ``htest``, or a data frame for a batch. Needs R and rpy2."""
+        from ordpat.report import robjects
+
+        records = self._in_memory()
+        if records.layout.dims:
+            return robjects.data_frame(self.to_frame())
+        return robjects.htest(records, self._htest())
+
+    def plot(
+        self,
+        kind: str | None = None,
+        ax: "Axes | None" = None,
+        *,
+        alpha: float = 0.05,
+        adjust: str = "holm",
+        rng: Seed = None,
+    ) -> "Axes":
+        """Draw the results with matplotlib, and return the axes. Filled marks are significant.
+
+        Parameters
+        ----------
+        kind : str, optional
+            For a batch ``"profile"`` (against time, delay or series), ``"heatmap"``, ``"group"``
+            (the mean over subjects) or ``"topomap"`` (on the head; needs MNE). The class names its
+            own further kinds. The default fits the results' shape.
+        ax : matplotlib.axes.Axes, optional
+        alpha : float
+            The level of intervals and of significance marks.
+        adjust, rng
+            How a batch's p-values are adjusted before marking; see ``adjust_pvalues``.
+        """
+        from ordpat.report.plotting import batch
+
+        alpha, kind = _checks.level(alpha), kind or self._default_plot()
+        if kind is not None:
+            _checks.choice(kind, "kind", (*self._own_plots, *batch.KINDS))
+        if kind in self._own_plots:
+            return self._own_plot(kind, ax, alpha)
+        return batch.plot(self._display(alpha, adjust, rng), kind, ax)
+
+
+class PValueResults(Results):
+    """Results of tests. ``statistic, pvalue = res`` works."""
+
+    __slots__ = ()
+    _headline = ("statistic", "pvalue")
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
+
+    @property
+    def statistic(self) -> Any:
+        """The test statistic."""
+        return self._field("statistic")
+
+    @property
+    def pvalue(self) -> Any:
+        """Its p-value."""
+        return self._field("pvalue")
+
+    def adjust_pvalues(self, method: str = "holm", rng: Seed = None) -> Any:
+        """P-values adjusted for all the tests in the batch. Untestable series do not count.
+
+        Parameters
+        ----------
+        method : str
+            A method of statsmodels' ``multipletests``, such as ``"holm"`` or ``"fdr_bh"``, or
+            ``"max-t"``, which controls the family-wise error and gains from correlated channels.
+        rng : int or numpy.random.Generator, optional
+            Seeds ``"max-t"``.
+
+        References
+        ----------
+        Westfall and Young (1993) for max-t.
+        """
+        layout = self._records.layout
+        return layout.label(self._adjusted(method, rng).reshape(layout.shape), "pvalue_adjusted")
+
+    def _adjusted(self, method: str, rng: Seed) -> Array:
+        """Flat."""
+        _checks.choice(method, "method", multiplicity.adjustment_methods())
+        records, generator = self._in_memory(), _checks.generator(rng)
+        if method != "max-t":
+            return multiplicity.adjust(records["pvalue"], method)
+        adjusted, tested = np.full(records.layout.size, np.nan), ~np.isnan(records["pvalue"])
+        if tested.any():
+            parts = self._rotatable(replace(records, values=records.flat[tested]))
+            adjusted[tested] = multiplicity.max_t(records["pvalue"][tested], parts, generator)
+        return adjusted
+
+    def _rotatable(self, records: Records) -> list[multiplicity.Part]:
+        """The cosine coefficients that max-t rotates."""
+        return [multiplicity.Part(records["coefficients"].astype(np.float64), records["terms"])]
+
+
+def _as_array(column: Column, values: Array) -> Array:
+    return np.asarray(column(np.asarray(values)))
+
+
+def _watch(
+    kind: type[Results], records: Records, given: set[type], block: Array, block_info: Any = None
+) -> Array:
+    spans = [np.arange(*ends) for ends in block_info[0]["array-location"]]
+    part = replace(records, values=np.array(block), layout=records.layout.take(spans))
+    for message, category in kind._alerts(part):
+        if category not in given:
+            given.add(category)
+            where = "In one block of the lazy results: " * (part.layout.size < records.layout.size)
+            # On a cluster, this brings the warning from the worker to the user.
+            getattr(sys.modules.get("distributed"), "warn", warn)(where + message, category)
+    return block

@@ -1,0 +1,146 @@
+"""The results of a measure, or of many."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ordpat import _checks
+from ordpat._errors import TiesWarning
+from ordpat._typing import Array, Seed
+from ordpat.core.inference.intervals import measure_bound
+from ordpat.data.layout import pattern_axis
+from ordpat.records import Records
+from ordpat.report import wording
+from ordpat.report.display import Display
+from ordpat.results.base import Alert, Column, Results, fields
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+
+def _bound(alpha: float, upper: bool, values: Array) -> Array:
+    given = (
+        values["estimate"] - values["bias"],
+        values["std_err"],
+        values["df"],
+        values["rare_step"],
+    )
+    end = measure_bound(*given, alpha / 2, upper)
+    return np.clip(end, values["least"], values["most"])
+
+
+class MeasureResults(Results):
+    """What `OrdinalMeasure.fit` returns. Fields take the form of the input, as in `TestResults`.
+
+    `plot` also draws ``"plane"``: complexity against entropy, between the bounds that they can
+    reach. A single result is drawn as ``"interval"``.
+
+    Examples
+    --------
+    >>> import ordpat
+    >>> x = ordpat.simulate.process("walk", 5000, rng=0)
+    >>> lower, upper = ordpat.OrdinalMeasure(x, "turning_rate").fit().conf_int()
+    >>> lower < 0.5 < upper
+    True
+    """
+
+    __module__ = "ordpat"
+    __slots__ = ()
+    _headline = ("estimate", "std_err")
+    _own_plots = ("interval", "plane")
+    _columns: ClassVar[dict[str, Column]] = {
+        **fields("estimate", "std_err"),
+        "lower": partial(_bound, 0.05, False),
+        "upper": partial(_bound, 0.05, True),
+        **fields("bias", "nobs", "bandwidth", "tie_fraction", "status"),
+    }
+
+    @classmethod
+    def _alerts(cls, records: Records) -> list[Alert]:
+        found: list[Alert] = [(wording.flat_stretches(records), UserWarning)]
+        found += [(wording.tie_bias(records), TiesWarning)]
+        return super()._alerts(records) + [alert for alert in found if alert[0]]
+
+    @property
+    def estimate(self) -> Any:
+        """The measure of the observed frequencies: the number that other packages report."""
+        return self._field("estimate")
+
+    @property
+    def std_err(self) -> Any:
+        """Its standard error, which allows for serial dependence."""
+        return self._field("std_err")
+
+    @property
+    def bias(self) -> Any:
+        """Its estimated bias. Zero, but for entropy and complexity."""
+        return self._field("bias")
+
+    @property
+    def nobs(self) -> Any:
+        """The number of patterns counted."""
+        return self._field("nobs")
+
+    @property
+    def bandwidth(self) -> Any:
+        """The bandwidth used."""
+        return self._field("bandwidth")
+
+    @property
+    def tie_fraction(self) -> Any:
+        """The share of complete patterns that hold a tie, whatever the tie rule."""
+        return self._field("tie_fraction")
+
+    @property
+    def counts(self) -> Any:
+        """How often each pattern occurs, along a last axis."""
+        return self._records.layout.label(
+            self._watched()["counts"], "counts", self._axes()["counts"]
+        )
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[Any, Any]:
+        """The ``1 - alpha`` interval, as (lower, upper).
+
+        It is a t interval around ``estimate - bias``, widened on one side for patterns too rare to
+        be seen, and cut to the values that the measure can take.
+        """
+        lower, upper = (partial(_bound, _checks.level(alpha), end) for end in (False, True))
+        return self._field("lower", lower), self._field("upper", upper)
+
+    def _axes(self) -> dict[str, pd.Index]:
+        return {"counts": pattern_axis(self._records.settings["order"])}
+
+    def _display(self, alpha: float, adjust: str = "", rng: Seed = None) -> Display:
+        records = self._in_memory()
+        return Display(
+            records,
+            wording.measure_title(records),
+            wording.measure_name(records),
+            records["estimate"],
+            alpha,
+            (_bound(alpha, False, records.flat), _bound(alpha, True, records.flat)),
+            is_signed=wording.is_signed(records),
+            has_zero=wording.is_signed(records),
+        )
+
+    def _summary(self, alpha: float, adjust: str, rng: Seed) -> "Summary":
+        from ordpat.report.text import measure
+
+        return measure.of_measures(self._display(alpha))
+
+    def _own_plot(self, kind: str, ax: Any, alpha: float) -> Any:
+        from ordpat.report.plotting import batch, plane
+
+        return (plane.plane if kind == "plane" else batch.intervals)(self._display(alpha), ax)
+
+    def _htest(self) -> dict[str, Any]:
+        records = self._in_memory()
+        return {
+            "parameter": {"order": records.settings["order"], "delay": records["lag"]},
+            "conf.int": [_bound(0.05, end, records.flat) for end in (False, True)],
+            "estimate": {records.settings["measure"]: records["estimate"]},
+            "stderr": records["std_err"],
+            "method": wording.measure_name(records),
+        }
