@@ -51,6 +51,11 @@ class Chunk:
     def spans(self) -> Array:
         return np.array([self.channels, self.starts, self.stops], dtype=np.int64)
 
+    def count_present(self) -> Array:
+        """For each series, the samples that are not missing."""
+        own = (self.values[channel, :, start:stop] for channel, start, stop in self.spans.T)
+        return np.array([values.size - np.count_nonzero(np.isnan(values)) for values in own])
+
     @property
     def readonly_values(self) -> Array:
         """So that one compiled version of a loop serves writable and read-only input."""

@@ -11,6 +11,7 @@ import pandas as pd
 from ordpat._errors import InfeasibleTestError
 from ordpat._typing import Array
 from ordpat.data.delays import Delay, delay_text, each_delay
+from ordpat.data.durations import SECOND
 from ordpat.data.layout import Layout
 from ordpat.data.recording import Recording, Stream
 from ordpat.data.timeaxis import TimeAxis
@@ -61,6 +62,14 @@ class Sample:
     def longest(self) -> int:
         """The number of samples in the longest series, its pooled trials together."""
         return int((self.stops - self.starts).max()) * self.values.shape[-2]
+
+    @property
+    def period(self) -> float:
+        """The seconds between samples, or NaN if they have no regular spacing in time."""
+        try:
+            return self.time.period(self.breaks, "period")[0] / SECOND
+        except ValueError:
+            return math.nan
 
     def lags(self, delay: Delay) -> tuple[int, ...]:
         """The delays in samples."""

@@ -9,13 +9,14 @@ from ordpat.core.moments.estimators import Hac
 from ordpat.core.partitions import Partition
 from ordpat.core.settings import DEFAULT_ORDER, check_symmetry
 from ordpat.core.tasks.methods import Adaptive, ChiSquare, Method
+from ordpat.core.tasks.omnibus import Omnibus, has_rank_scores
 from ordpat.core.tasks.symmetry import SymmetryTask
 from ordpat.data.recording import Axes
 from ordpat.models.base import Model
 from ordpat.records import symmetry_settings
 from ordpat.results.symmetry import TestResults
 
-METHODS = ("hac", "adaptive")
+METHODS = ("hac", "adaptive", "omnibus")
 
 
 class OrdinalSymmetryTest(Model):
@@ -99,9 +100,11 @@ class OrdinalSymmetryTest(Model):
 
         Parameters
         ----------
-        method : {"hac", "adaptive"}
-            The published test, or ours, which has the same statistic and usually more power.
-            The next four options belong to ``"hac"``.
+        method : {"hac", "adaptive", "omnibus"}
+            The published test, or one of ours. ``"adaptive"`` gets more power from the same
+            patterns. ``"omnibus"``, the choice for new work, also tries up to six doublings of the
+            delay and two scores of the ranks; see `TestResults.components`. The next four options
+            belong to ``"hac"``.
         kernel : {"parzen", "bartlett", "quadratic-spectral"}
         bandwidth : {"auto", "andrews"} or float
             Andrews' rule with or without a floor, or a number on the scale of R's sandwich.
@@ -118,6 +121,11 @@ class OrdinalSymmetryTest(Model):
         ------
         InfeasibleTestError
             If a single series cannot be tested. In a batch it gets NaN and a ``status`` instead.
+
+        References
+        ----------
+        Andrews (1991) for the kernel estimate; Lazarus, Lewis, Stock and Watson (2018) for the
+        cosine terms of our two methods, and Liu and Xie (2020) for their Cauchy combination.
         """
         chosen = self._method(method, Hac.checked(kernel, bandwidth, center, use_correction))
         task = SymmetryTask(self._embedding, self._partition, chosen)
@@ -132,7 +140,9 @@ class OrdinalSymmetryTest(Model):
                 "kernel, bandwidth, center and use_correction belong to method='hac' and have no "
                 f"effect on method={name!r}: leave them out"
             )
-        return Adaptive()
+        if name == "adaptive":
+            return Adaptive()
+        return Omnibus(has_rank_scores(self._partition), self._sample.period)
 
     def __repr__(self) -> str:
         return self._describe(self._partition.name)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ordpat.core.scores.measures import MEASURES
 from ordpat.core.scores.ties import is_biased
-from ordpat.data.durations import duration_text, nanoseconds, unit_named
+from ordpat.data.durations import DAY, duration_text, nanoseconds, unit_named
 from ordpat.records import Records
 from ordpat.report import tables
 
@@ -201,6 +201,33 @@ def label_text(label: Any) -> str:
     if isinstance(label, pd.Timestamp) and label.tz is None and label == label.normalize():
         return str(label.date())
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(label))
+
+
+def locations(records: Records) -> list[str]:
+    labels = records.labels_at(records["location_at"])
+    return ["" if pd.isna(label) else time_text(records, label) for label in labels]
+
+
+def changing_quantity(records: Records) -> str:
+    symmetry = records.settings.get("symmetry")
+    return measure_name(records).lower() if symmetry is None else f"asymmetry ({symmetry})"
+
+
+def scales(components: pd.DataFrame) -> list[str]:
+    """The delay of each component: in time if that is known, else in samples."""
+    lengths = components.get("duration", [pd.NaT] * len(components))
+    return [
+        f"{delay} sample{'s' * (delay != 1)}" if pd.isna(length) else rough_duration(length)
+        for delay, length in zip(components["delay"], lengths, strict=True)
+    ]
+
+
+def rough_duration(length: pd.Timedelta) -> str:
+    sizes = {"years": 365.25 * DAY, "days": DAY, "h": 3600e9, "min": 60e9, "s": 1e9, "ms": 1e6}
+    count = nanoseconds(length)
+    unit = next((unit for unit, size in sizes.items() if count >= 0.995 * size), "ms")
+    number = f"{count / sizes[unit]:.3g}"
+    return f"{number} {unit[:-1] if number == '1' and len(unit) > 3 else unit}"
 
 
 def time_text(records: Records, label: Any) -> str:

@@ -18,6 +18,7 @@ from ordpat.data.layout import pattern_axis
 from ordpat.records import Records
 from ordpat.report import tables, wording
 from ordpat.report.display import Display
+from ordpat.results import components
 from ordpat.results.base import Alert, Column, PValueResults, fields
 from ordpat.results.coefficients import stacked_coefficients
 from ordpat.results.wald import WaldResults, wald_results
@@ -41,7 +42,8 @@ class TestResults(PValueResults):
     Fields take the form of the input: a float for one series, an array for an array, a Series for
     pandas input and a DataArray for xarray input. ``statistic`` is ``n * D2``, which asymmetry
     makes more negative, and ``statistic, pvalue = res`` works. `plot` also draws ``"patterns"``
-    (their frequencies by class) and ``"null"`` (the null density) for one test.
+    (their frequencies by class), ``"null"`` (the null density) and, under ``"omnibus"``,
+    ``"components"`` for one test.
 
     Examples
     --------
@@ -56,7 +58,7 @@ class TestResults(PValueResults):
     __module__ = "ordpat"
     __test__ = False
     __slots__ = ()
-    _own_plots = ("patterns", "null")
+    _own_plots = ("patterns", "null", "components")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("statistic", "pvalue"),
         "d2": _d2,
@@ -160,6 +162,24 @@ class TestResults(PValueResults):
         """
         return tables.pattern_frame(self._in_memory(), self._contrasts())
 
+    def components(self) -> pd.DataFrame:
+        """What ``fit("omnibus")`` combined: a row for each test, rung and score.
+
+        ``delay`` is the rung's in samples, and ``duration`` in time where sampling is regular.
+        ``t`` has the sign that ``meaning`` puts into words, which count only if the p-value is
+        small. ``pvalue_adjusted`` is ``pvalue`` over its ``weight``, which allows for the other
+        components of that test.
+
+        Examples
+        --------
+        >>> import ordpat
+        >>> x = ordpat.simulate.ar(1000, 0.9, "exponential", rng=0)
+        >>> table = ordpat.OrdinalSymmetryTest(x).fit("omnibus").components()
+        >>> table.loc[table["pvalue"].idxmin(), ["delay", "score", "meaning"]].tolist()
+        [1, 'patterns', 'some shapes are commoner than their time reversal']
+        """
+        return components.table(self._in_memory())
+
     def wald_test(self) -> WaldResults:
         """Hotelling's (1931) test that all contrasts are zero: part of the adaptive method."""
         return wald_results(self._in_memory())
@@ -177,7 +197,13 @@ class TestResults(PValueResults):
             "null_weights": pd.RangeIndex(width, name="component"),
         }
 
+    def _default_plot(self) -> str | None:
+        kind = super()._default_plot()
+        return "components" if kind and "component_pvalues" in self._records else kind
+
     def _rotatable(self, records: Records) -> list[multiplicity.Part]:
+        if records.settings["method"] == "omnibus":
+            return components.rotatable(records)
         return [multiplicity.Part(stacked_coefficients(records), records["terms"])]
 
     def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
@@ -199,17 +225,22 @@ class TestResults(PValueResults):
 
         records = self._in_memory()
         if records.layout.dims:
-            return symmetry.of_batch(records, self._adjusted(adjust, rng), adjust, alpha)
+            adjusted = self._adjusted(adjust, rng)
+            leading = components.leading(records) if "component_pvalues" in records else None
+            return symmetry.of_batch(records, adjusted, adjust, alpha, leading)
         _checks.choice(adjust, "adjust", multiplicity.adjustment_methods())
         low, high = (0 - _d2_bound(alpha, end, records.flat)[0] for end in (True, False))
         critical = float(self.critical_value(alpha)) if "kernel" in records.settings else None
         contrasts = self._contrasts() if "excess_se" in records else None
-        return symmetry.of_one(records, alpha, (low, high), critical, contrasts)
+        combined = self.components() if "component_pvalues" in records else None
+        return symmetry.of_one(records, alpha, (low, high), critical, contrasts, combined)
 
     def _own_plot(self, kind: str, ax: Any, alpha: float) -> Any:
         from ordpat.report.plotting import style, symmetry
 
         records = style.single(self._in_memory(), kind)
+        if kind == "components":
+            return symmetry.components(records, self.components(), ax, alpha)
         if kind == "null":
             return symmetry.null(records, self.null_distribution, ax, alpha)
         return symmetry.patterns(records, self._contrasts(), ax, alpha)

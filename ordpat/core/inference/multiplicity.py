@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ordpat._typing import Array
+from ordpat.core.inference.combination import cauchy_score, cauchy_tail
 from ordpat.core.inference.rotation import Spectrum
 
 _DRAWS = 4999
@@ -31,10 +32,21 @@ def adjustment_methods() -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The cosine coefficients behind every test's p-value."""
+    """The cosine coefficients behind every test's p-value, or behind one of its components."""
 
     stacked: Array  # (test, term, score)
     terms: Array
+    weights: Array | None = None  # in each test's Cauchy combination; they sum to one over parts
+
+    def draws(self, tests: Array, normals: Array, lengths: Array) -> tuple[Array, Array, Array]:
+        """The norm of z_0 after each rotation, and some norms between with their p-values."""
+        terms = self.terms[tests]
+        stacked = self.stacked[tests, : terms.max() + 1].astype(np.float64)
+        rows = stacked.transpose(0, 2, 1).reshape(-1, stacked.shape[1])
+        mixed = (rows @ normals[: rows.shape[1]]).reshape(len(tests), -1, _DRAWS)
+        norms = np.sqrt(np.einsum("tcd,tcd->td", mixed, mixed) / lengths[terms])
+        nodes = np.linspace(norms.min(axis=1), norms.max(axis=1), _NODES, axis=1)
+        return norms, nodes, Spectrum.of(stacked, terms).distance_tail(nodes**2)
 
 
 def max_t(pvalues: Array, parts: list[Part], rng: np.random.Generator) -> Array:
@@ -43,22 +55,18 @@ def max_t(pvalues: Array, parts: list[Part], rng: np.random.Generator) -> Array:
     Each draw mixes a test's cosine coefficients into a new z_0. That leaves the joint null law of
     all tests unchanged, dependence included, and gives each an exactly uniform p-value.
     """
-    stacked, terms = parts[0].stacked, parts[0].terms
-    normals = rng.standard_normal((terms.max() + 1, _DRAWS))
-    squared_lengths = np.cumsum(normals * normals, axis=0)  # of the first 1, 2, ... rows
+    normals = rng.standard_normal((max(part.terms.max() for part in parts) + 1, _DRAWS))
+    lengths = np.cumsum(normals * normals, axis=0)  # squared, of the first 1, 2, ... rows
     descending = np.argsort(-pvalues, kind="stable")
     adjusted = np.empty(len(pvalues))
     strongest = np.zeros(_DRAWS)  # over the tests so far, on the scale of _strength
-    step = max(_WORKSPACE // (_DRAWS * stacked.shape[2]), 1)
+    step = max(_WORKSPACE // (_DRAWS * parts[0].stacked.shape[2]), 1)
     for first in range(0, len(pvalues), step):
         tests = descending[first : first + step]
-        rows = stacked[tests, : len(normals)].transpose(0, 2, 1).reshape(-1, len(normals))
-        mixed = (rows @ normals).reshape(len(tests), -1, _DRAWS)
-        norms = np.sqrt(np.einsum("tcd,tcd->td", mixed, mixed) / squared_lengths[terms[tests]])
-        nodes = np.linspace(norms.min(axis=1), norms.max(axis=1), _NODES, axis=1)
-        at_nodes = _strength(Spectrum.of(stacked[tests], terms[tests]).distance_tail(nodes**2))
-        for i, test in enumerate(tests):
-            np.maximum(strongest, np.interp(norms[i], nodes[i], at_nodes[i]), out=strongest)
+        for test, drawn in zip(
+            tests, _drawn_strengths(parts, tests, normals, lengths), strict=True
+        ):
+            np.maximum(strongest, drawn, out=strongest)
             exceeding = np.count_nonzero(strongest >= _strength(pvalues[test]))
             adjusted[test] = (exceeding + 1) / (_DRAWS + 1)
     # The probability estimated lies between p and Bonferroni's bound, which also serves for
@@ -67,6 +75,21 @@ def max_t(pvalues: Array, parts: list[Part], rng: np.random.Generator) -> Array:
     bounded = np.clip(adjusted[descending], ordered, ordered * np.arange(1, len(ordered) + 1))
     adjusted[descending[::-1]] = np.maximum.accumulate(bounded[::-1])
     return adjusted
+
+
+def _drawn_strengths(parts: list[Part], tests: Array, normals: Array, lengths: Array) -> Array:
+    if parts[0].weights is None:
+        norms, nodes, tails = parts[0].draws(tests, normals, lengths)
+        return np.array(list(map(np.interp, norms, nodes, _strength(tails))))
+    total = np.zeros((len(tests), _DRAWS))
+    for part in parts:
+        assert part.weights is not None
+        if len(used := np.flatnonzero(part.weights[tests])):
+            norms, nodes, tails = part.draws(tests[used], normals, lengths)
+            # Large p-values count in the Cauchy rule too, and only their logarithm is smooth.
+            logs = np.array(list(map(np.interp, norms, nodes, _strength(tails) ** 2)))
+            total[used] += part.weights[tests[used], None] * cauchy_score(np.exp(-logs))
+    return _strength(cauchy_tail(total))
 
 
 def _strength(pvalues: Array) -> Array:

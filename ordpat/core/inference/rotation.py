@@ -38,7 +38,7 @@ class Spectrum:
     @classmethod
     def of(cls, stacked: Array, terms: Array) -> "Spectrum":
         vectors, values, _ = np.linalg.svd(stacked, full_matrices=False)
-        present = _is_present(values)
+        present = is_present(values)
         return cls(values**2 * present, vectors[:, 0] ** 2 * present, terms)
 
     @property
@@ -74,6 +74,14 @@ class Spectrum:
         return np.where(usable, cauchy_combination(np.stack([distance, wald], axis=1)), distance)
 
 
+def t_tests(stacked: Array, terms: Array) -> tuple[Array, Array]:
+    """Each score's z_0 against its own z_1..z_v: t and its p-value, or NaN if it never varies."""
+    spread = np.sqrt((stacked[:, 1:] ** 2).sum(axis=1) / terms[:, None])
+    varies = is_present(np.hypot(stacked[:, 0], spread).reshape(-1, 1)).reshape(spread.shape)
+    t = np.where(varies, stacked[:, 0], np.nan) / np.maximum(spread, 1e-150)
+    return t, 2 * special.stdtr(terms[:, None], -np.abs(t))
+
+
 def difference(
     a: Array, b: Array, terms_a: Array, terms_b: Array, nobs_a: Array, nobs_b: Array
 ) -> tuple[Array, Array]:
@@ -95,8 +103,8 @@ def difference(
 def whitened(stacked: Array) -> Array:
     """Coefficients for which the distance test is Hotelling's."""
     vectors, values, _ = np.linalg.svd(stacked, full_matrices=False)
-    return vectors * _is_present(values)[:, None]
+    return vectors * is_present(values)[:, None]
 
 
-def _is_present(singular_values: Array) -> Array:
+def is_present(singular_values: Array) -> Array:
     return singular_values > np.maximum(_RANK_TOLERANCE * singular_values[:, :1], 1e-9)

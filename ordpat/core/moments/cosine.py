@@ -1,4 +1,4 @@
-"""The lowest cosine coefficients of the contrast series.
+"""The lowest cosine coefficients of any scores.
 
 They are a small summary of a series' slow fluctuations. The adaptive test, the Wald test, max-t
 and the two-sample comparison need nothing else, so results never hold on to the data.
@@ -10,13 +10,13 @@ import numpy as np
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import aligned_zeros, compiled_sums
-from ordpat.core.scores.table import Scores
+from ordpat.core.scores.table import Scores, SeriesScores
 
 FEWEST_TERMS, _MOST_TERMS = 4, 256
 # Longer series are summed in this many blocks first. An odd number lets the blocks' edges mirror
 # exactly when time is reversed.
 _MOST_BLOCKS = 2047
-_STRIDE = 32  # loops of a multiple of this length have no slow scalar remainder
+_STRIDE = 16  # loops of a multiple of this length have no slow scalar remainder
 
 
 def cosine_terms(nobs: Array | int, delay: Array | int = 1) -> Array:
@@ -25,59 +25,56 @@ def cosine_terms(nobs: Array | int, delay: Array | int = 1) -> Array:
     return np.minimum(np.maximum(terms, FEWEST_TERMS), _MOST_TERMS).astype(np.int64)
 
 
-def cosine_coefficients(scores: Scores, terms: Array) -> Array:
-    """Orthonormal DCT-II coefficients 1 to ``terms``, zero-padded: (series, term, contrast).
+def cosine_coefficients(scores: Scores | SeriesScores, terms: Array) -> Array:
+    """Orthonormal DCT-II coefficients 1 to ``terms``, zero-padded: (series, term, score).
 
     Skipped patterns are closed up: across a gap the cosines would not be orthogonal.
     """
-    states, table = scores.states, scores.table
-    out = np.zeros((len(terms), terms.max(), table.width))
-    nobs = states.nobs
-    half = min(int(nobs.max()), _MOST_BLOCKS) // 2 + _STRIDE
-    scratch = aligned_zeros(2 * table.width, half), aligned_zeros(3, half)
-    _transform(states.codes, states.offsets, nobs, terms, table.rows, scores.means, *scratch, out)
+    width, most = scores.sums.shape[1], int(terms.max())
+    out = np.zeros((len(terms), most, width))
+    half = min(int(scores.nobs.max()), _MOST_BLOCKS) // 2 + _STRIDE
+    sums = aligned_zeros(2 * (width + -width % 3), half)
+    scratch = sums, np.zeros(sums.shape[1]), aligned_zeros(most + 9, half)
+    if isinstance(scores, SeriesScores):
+        means = scores.sums / scores.nobs[:, None]
+        _transform_values(scores.values, scores.offsets, terms, means, *scratch, out)
+    else:
+        states = scores.states
+        given = states.codes, states.offsets, states.nobs, scores.table.rows
+        _transform_states(*given, terms, scores.means, *scratch, out)
     return out
 
 
+# Even terms are symmetric about the middle and odd ones antisymmetric, so the series is folded:
+# rows 2c and 2c + 1 of ``sums`` hold score c in the first half's blocks and in their mirror images.
+
+
 @compiled_sums
-def _transform(
+def _transform_states(
     states: Array,
     offsets: Array,
     nobs: Array,
-    terms: Array,
     rows: SparseRows,
+    terms: Array,
     means: Array,
-    folded: Array,
+    sums: Array,
+    sizes: Array,
     cosines: Array,
     out: Array,
 ) -> None:
-    """Even terms are symmetric about the middle and odd ones antisymmetric, so half is enough.
-
-    ``folded`` holds each contrast's sum of mirrored blocks, then each one's difference.
-    """
     indptr, indices, data = rows
-    skipped, width = len(indptr) - 2, means.shape[1]
-    sizes, tally = np.zeros(folded.shape[1]), np.zeros(skipped + 1, np.int64)
-    nblocks = 0
+    skipped = len(indptr) - 2
+    tally, known = np.zeros(skipped + 1, np.int64), np.zeros(2, np.int64)
     for series in range(len(nobs)):
         n, own = nobs[series], states[offsets[series] : offsets[series + 1]]
-        if n == 0:
-            continue
-        if nblocks != min(n, _MOST_BLOCKS):
-            nblocks = min(n, _MOST_BLOCKS)
-            for block in range((nblocks + 1) // 2):
-                cosines[2, block] = math.cos(math.pi * (block + 0.5) / nblocks)
-        half = (nblocks + 1) // 2
-        padded = (half + _STRIDE - 1) // _STRIDE * _STRIDE
-
-        for c in range(2 * width):
-            for block in range(padded):
-                folded[c, block] = 0
+        nblocks = min(n, _MOST_BLOCKS)
         t, used, block_length = np.uint64(0), 0, n / nblocks
         for block in range(nblocks):
             end = int((block + 1) * block_length + 0.5)
-            side = 0 if block < half else width
-            place = np.uint64(min(block, nblocks - 1 - block))
+            side, place = (
+                np.uint64(2 * block >= nblocks),
+                np.uint64(min(block, nblocks - 1 - block)),
+            )
             sizes[place] = end - used
             tabulate = end - used > 2 * skipped  # spares a long block the branches on ties
             while used < end:
@@ -88,29 +85,97 @@ def _transform(
                     tally[state] += 1
                     continue
                 for entry in range(indptr[state], indptr[state + 1]):
-                    folded[np.uint64(side + indices[entry]), place] += data[entry]
+                    sums[np.uint64(2) * indices[entry] + side, place] += data[entry]
             for seen in range(skipped if tabulate else 0):
                 for entry in range(indptr[seen], indptr[seen + 1]):
-                    folded[np.uint64(side + indices[entry]), place] += tally[seen] * data[entry]
+                    row = np.uint64(2) * indices[entry] + side
+                    sums[row, place] += tally[seen] * data[entry]
                 tally[seen] = 0
-        for c in range(width):
-            mean = means[series, c]
-            for block in range(half):
-                early, late = folded[c, block], folded[width + c, block]
-                copies = 1 if 2 * block + 1 == nblocks else 2
-                folded[c, block] = early + late - copies * sizes[block] * mean
-                folded[width + c, block] = early - late if copies == 2 else 0.0
+        _project(sums, sizes, n, means[series], cosines, known, out[series, : terms[series]])
 
+
+@compiled_sums
+def _transform_values(
+    values: Array,
+    offsets: Array,
+    terms: Array,
+    means: Array,
+    sums: Array,
+    sizes: Array,
+    cosines: Array,
+    out: Array,
+) -> None:
+    known = np.zeros(2, np.int64)
+    for series in range(len(terms)):
+        n = offsets[series + 1] - offsets[series]
+        nblocks = min(n, _MOST_BLOCKS)
+        for c in range(len(values)):
+            own, used, block_length = values[c, offsets[series] :], 0, n / nblocks
+            for block in range(nblocks):
+                end, total = int((block + 1) * block_length + 0.5), own[used]
+                for t in range(used + 1, end):
+                    total += own[t]
+                place = min(block, nblocks - 1 - block)
+                sums[2 * c + (2 * block >= nblocks), place], sizes[place] = total, end - used
+                used = end
+        _project(sums, sizes, n, means[series], cosines, known, out[series, : terms[series]])
+
+
+@compiled_sums
+def _project(
+    sums: Array, sizes: Array, n: int, means: Array, cosines: Array, known: Array, out: Array
+) -> None:
+    """Fill ``out`` and clear ``sums``. ``known`` says for which blocks ``cosines`` has how many
+    rows, so that series of one length share them.
+    """
+    nblocks, (terms, width) = min(n, _MOST_BLOCKS), out.shape
+    half = (nblocks + 1) // 2
+    padded = (half + _STRIDE - 1) // _STRIDE * _STRIDE
+    if known[0] != nblocks:
+        known[0], known[1] = nblocks, 2
         for block in range(padded):
-            cosines[0, block], cosines[1, block] = 1.0, cosines[2, block]
-        for term in range(1, terms[series] + 1):
-            odd = term & 1
-            if term > 1:  # Chebyshev's recurrence, overwriting the term before last
-                for block in range(padded):
-                    ahead = 2 * cosines[2, block] * cosines[1 - odd, block]
-                    cosines[odd, block] = ahead - cosines[odd, block]
-            for c in range(width):
-                total = 0.0
-                for block in range(padded):
-                    total += folded[odd * width + c, block] * cosines[odd, block]
-                out[series, term - 1, c] = total * math.sqrt(2 / n)
+            cosines[0, block], cosines[1, block] = 1, math.cos(math.pi * (block + 0.5) / nblocks)
+    for term in range(known[1], terms + 1):  # Chebyshev's recurrence
+        for block in range(padded):
+            ahead = 2 * cosines[1, block] * cosines[term - 1, block]
+            cosines[term, block] = ahead - cosines[term - 2, block]
+        known[1] = term + 1
+
+    for c in range(width):
+        even, odd = sums[2 * c], sums[2 * c + 1]
+        for block in range(nblocks // 2):
+            early, late = even[block], odd[block]
+            even[block], odd[block] = early + late - 2 * sizes[block] * means[c], early - late
+        if nblocks % 2:
+            even[half - 1] -= sizes[half - 1] * means[c]
+    scale = math.sqrt(2 / max(n, 1))
+    for c in range(0, width, 3):
+        for term in range(1, terms + 1):
+            if (term - 1) % 8 < 2:  # with the next three terms of its parity
+                x, y, z = (
+                    sums[2 * c + term % 2],
+                    sums[2 * c + 2 + term % 2],
+                    sums[2 * c + 4 + term % 2],
+                )
+                p, q, r, s = cosines[term], cosines[term + 2], cosines[term + 4], cosines[term + 6]
+                products = _twelve_products(x, y, z, p, q, r, s, padded)
+                for i in range(min(4, (terms - term) // 2 + 1)):
+                    for j in range(min(3, width - c)):
+                        out[term - 1 + 2 * i, c + j] = scale * products[3 * i + j]
+    for row in range(2 * width):
+        for block in range(half):
+            sums[row, block] = 0
+
+
+@compiled_sums
+def _twelve_products(
+    x: Array, y: Array, z: Array, p: Array, q: Array, r: Array, s: Array, length: int
+) -> tuple[float, ...]:
+    """Three rows times four: as many sums as the processor has registers for."""
+    px = py = pz = qx = qy = qz = rx = ry = rz = sx = sy = sz = 0.0
+    for t in range(length):
+        px, py, pz = px + p[t] * x[t], py + p[t] * y[t], pz + p[t] * z[t]
+        qx, qy, qz = qx + q[t] * x[t], qy + q[t] * y[t], qz + q[t] * z[t]
+        rx, ry, rz = rx + r[t] * x[t], ry + r[t] * y[t], rz + r[t] * z[t]
+        sx, sy, sz = sx + s[t] * x[t], sy + s[t] * y[t], sz + s[t] * z[t]
+    return px, py, pz, qx, qy, qz, rx, ry, rz, sx, sy, sz

@@ -14,7 +14,7 @@ from ordpat.core.moments.bandwidth import BANDWIDTH_RULES, andrews, auto_for_tes
 from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
 from ordpat.core.moments.hac import long_run_covariance
 from ordpat.core.moments.kernels import KERNELS, LagWeights
-from ordpat.core.scores.table import Scores
+from ordpat.core.scores.table import Scores, SeriesScores
 
 ROUNDING = 1e-13  # eigenvalues below this are zero: a score's variance is of order one at most
 
@@ -89,8 +89,8 @@ class CosineEstimate:
     bandwidth: Array
 
     @classmethod
-    def of(cls, scores: Scores, terms: Array | None = None) -> "CosineEstimate":
-        terms = cosine_terms(scores.nobs, scores.states.delay) if terms is None else terms
+    def of(cls, scores: Scores | SeriesScores, terms: Array | None = None) -> "CosineEstimate":
+        terms = cosine_terms(scores.nobs, scores.delay) if terms is None else terms
         first = scores.sums / np.sqrt(scores.nobs)[:, None]
         return cls(first, cosine_coefficients(scores, terms), terms, scores.nobs / terms)
 

@@ -62,3 +62,27 @@ class Scores:
     @cached_property
     def means(self) -> Array:
         return self.sums / np.maximum(self.states.nobs, 1)[:, None]
+
+    @property
+    def delay(self) -> int:
+        return self.states.delay
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesScores:
+    """Scores that no table holds, written out for several series end to end."""
+
+    values: Array  # (score, time)
+    offsets: Array  # series i owns values[:, offsets[i]:offsets[i + 1]]
+    delay: int
+
+    @cached_property
+    def nobs(self) -> Array:
+        return np.maximum(np.diff(self.offsets), 2)
+
+    @cached_property
+    def sums(self) -> Array:
+        sums, is_filled = np.zeros((len(self.nobs), len(self.values))), np.diff(self.offsets) > 0
+        used = self.values[:, : self.offsets[-1]]
+        sums[is_filled] = np.add.reduceat(used, self.offsets[:-1][is_filled], axis=1).T
+        return sums

@@ -91,5 +91,9 @@ class Adaptive:
         return contrasts.series
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
-        spectrum = Spectrum.of(contrasts.stacked(), contrasts.series.terms)
-        return np.where(spectrum.rank > 0, spectrum.pvalue(), np.nan)
+        return adaptive_pvalue(contrasts.stacked(), contrasts.series.terms)
+
+
+def adaptive_pvalue(stacked: Array, terms: Array) -> Array:
+    spectrum = Spectrum.of(stacked, terms)
+    return np.where(spectrum.rank > 0, spectrum.pvalue(), np.nan)

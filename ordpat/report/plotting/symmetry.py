@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from ordpat._typing import Array
@@ -31,6 +32,25 @@ def patterns(records: Records, contrasts: dict[str, Array], ax: Any, alpha: floa
             ax.errorbar(x[chosen], frequency[chosen], margin[chosen], **look)
     ylabel = f"Frequency, with {wording.percent(1 - alpha)} interval"
     return finish(ax, wording.title_with_pvalue(records, "test"), xlabel, ylabel)
+
+
+def components(records: Records, table: pd.DataFrame, ax: Any, alpha: float) -> Any:
+    """The evidence of each score against the scale, labelled with what it finds."""
+    ax, keys = style.axes(ax), []
+    for i, (score, own) in enumerate(table.groupby("score", sort=False)):
+        colour, marker = style.LINE_COLOURS[i], style.LINE_MARKERS[i]
+        x, y = own["rung"].to_numpy(), -np.log10(np.maximum(own["pvalue"].to_numpy(), 1e-300))
+        significant = own["pvalue_adjusted"].to_numpy() < alpha
+        ax.plot(x, y, color=colour, lw=1)
+        style.marks(ax, x, y, significant, colour, marker, 6)
+        finding = f": {own['meaning'].iloc[y.argmax()]}" * bool(significant.any())
+        keys.append(style.key(f"{score}{finding}", color=colour, marker="", ls="-", lw=2))
+    keys += [style.key(f"adjusted p < {alpha:g}"), style.key("not significant", mfc="white")]
+    rungs = table.drop_duplicates("rung")
+    ax.set_xticks(rungs["rung"], wording.scales(rungs))
+    ax.set_ylim(0, max(ax.get_ylim()[1], 3))
+    title = wording.title_with_pvalue(records, "omnibus test")
+    return finish(ax, title, "Scale", r"Evidence, $-\log_{10} p$", keys)
 
 
 def two_samples(records: Records, ax: Any) -> Any:

@@ -1,6 +1,7 @@
 """The summary of a test of symmetry."""
 
 import numpy as np
+import pandas as pd
 
 from ordpat._typing import Array
 from ordpat.records import Records
@@ -9,16 +10,29 @@ from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
 from ordpat.report.wording import number, percent, probability, styled
 
+_COMBINED = (
+    "The p-value combines all scales and scores. The other figures describe the patterns at the "
+    "first scale alone."
+)
 
-def of_batch(records: Records, adjusted: Array, adjust: str, alpha: float) -> TextSummary:
+
+def of_batch(
+    records: Records, adjusted: Array, adjust: str, alpha: float, leading: pd.DataFrame | None
+) -> TextSummary:
     columns: dict[str, parts.Cells] = {
         "nobs": (records["nobs"], str),
         "statistic": (records["statistic"], number),
         "asymmetry": (records["asymmetry"], styled(".2e")),
     }
     facts = parts.rejection_facts(records, adjusted, adjust, alpha)
-    details = [parts.test_listing(records, columns, adjusted)]
-    return _assemble(records, facts, details, [wording.NOT_PROOF])
+    if leading is None:
+        details = [parts.test_listing(records, columns, adjusted)]
+        return _assemble(records, facts, details, [wording.NOT_PROOF])
+    del columns["statistic"]
+    columns["led by"] = (leading["score"].to_numpy(), str)
+    columns["at"] = (np.array(wording.scales(leading)), str)
+    details = [parts.test_listing(records, columns, adjusted), _findings(leading[adjusted < alpha])]
+    return _assemble(records, facts, details, [wording.NOT_PROOF, _COMBINED])
 
 
 def of_one(
@@ -27,6 +41,7 @@ def of_one(
     interval: tuple[float, float],
     critical: float | None,
     contrasts: dict[str, Array] | None,
+    components: pd.DataFrame | None,
 ) -> TextSummary:
     if not records.is_tested[0]:
         return _assemble(records, parts.sample_facts(records), [], [parts.untested(records)])
@@ -47,7 +62,11 @@ def of_one(
         *parts.sample_facts(records),
     ]
     verdict = wording.conclusion(record["pvalue"], alpha)
-    if record["pvalue"] < alpha and low == 0:
+    details = []
+    if components is not None:
+        details = [_component_table(components)]
+        verdict += _in_words(components, alpha) * bool(record["pvalue"] < alpha) + f" {_COMBINED}"
+    elif record["pvalue"] < alpha and low == 0:
         verdict += (
             " The interval reaches zero all the same: it is two-sided, and rests on the plain "
             "distance between these patterns alone."
@@ -59,7 +78,7 @@ def of_one(
         )
     if contrasts is None:
         return _assemble(records, facts, [], [verdict, "The file holds no table of patterns."])
-    return _assemble(records, facts, [_pattern_table(records, contrasts)], [verdict])
+    return _assemble(records, facts, [*details, _pattern_table(records, contrasts)], [verdict])
 
 
 def _assemble(
@@ -85,3 +104,35 @@ def _pattern_table(records: Records, contrasts: dict[str, Array]) -> Table:
         "P adj": (found["pvalue_adjusted"], probability),
     }
     return parts.by_class(records, "Pattern frequencies by class", found["excess"], columns)
+
+
+def _component_table(components: pd.DataFrame) -> Table:
+    scores = components["score"].unique().tolist()
+    rows = []
+    for _, rung in components.groupby("rung"):
+        pvalues = rung.set_index("score")["pvalue"].reindex(scores)
+        rows.append([wording.scales(rung)[0], *map(probability, pvalues)])
+    title = "P-values of the components, unadjusted"
+    return Table(title, rows, "l" + "r" * len(scores), ["scale", *scores])
+
+
+def _in_words(components: pd.DataFrame, alpha: float) -> str:
+    """Each finding with the scale at which it is clearest."""
+    ranked = components.iloc[np.argsort(components["pvalue_adjusted"], kind="stable")]
+    clear = ranked[ranked["pvalue_adjusted"] < alpha].drop_duplicates("meaning")
+    shown = clear if len(clear) else ranked[:1]
+    found = (
+        f"{x}, most clearly over {at}"
+        for x, at in zip(shown["meaning"], wording.scales(shown), strict=True)
+    )
+    start = "In this series" if len(clear) else "No component is significant alone. The strongest:"
+    return f" {start} {'; '.join(found)}."
+
+
+def _findings(leading: pd.DataFrame) -> Table:
+    rows = [
+        [finding, wording.scales(own[own["delay"] == own["delay"].mode()[0]])[0], f"{len(own):,}"]
+        for finding, own in sorted(leading.groupby("meaning"), key=lambda item: -len(item[1]))
+    ]
+    title = "The strongest finding of each test that survives adjustment"
+    return Table(title, rows, "lrr", ["finding", "usual scale", "tests"])

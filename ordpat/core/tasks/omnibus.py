@@ -1,0 +1,120 @@
+"""The omnibus test: patterns and rank scores on a ladder of delays, in one p-value."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.core import status
+from ordpat.core.inference.combination import cauchy_combination
+from ordpat.core.inference.rotation import t_tests
+from ordpat.core.moments.cosine import cosine_terms
+from ordpat.core.moments.estimators import CosineEstimate
+from ordpat.core.partitions import Partition
+from ordpat.core.scores.contrasts import ContrastSpace
+from ordpat.core.scores.encoding import closed_up
+from ordpat.core.scores.ranks import RANK_SCORES, Ranks
+from ordpat.core.tasks.census import Census, Field
+from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
+
+SCORES = ("patterns", *RANK_SCORES)
+RUNGS = 7
+_SAMPLES_PER_DELAY = 50  # a rung needs this many times its delay
+_RUNG_WEIGHTS = 1 / np.arange(1, RUNGS + 1)
+
+
+def has_rank_scores(partition: Partition) -> bool:
+    """Only if the null includes reversal does the effect of estimating the ranks cancel."""
+    named = (Partition.named(name, partition.order) for name in ("reversal", "gaussian"))
+    return partition in named
+
+
+def component_weights(pvalues: Array) -> Array:
+    """For p-values shaped (test, rung, score): a third to the patterns, two to the rank scores."""
+    weights = np.where(np.isnan(pvalues), 0, _RUNG_WEIGHTS[:, None])
+    for scores, share in ((slice(0, 1), 1), (slice(1, None), 2)):
+        own = weights[:, :, scores]
+        own *= share / np.maximum(own.sum(axis=(1, 2), keepdims=True), 1e-300)
+    return weights / np.maximum(weights.sum(axis=(1, 2), keepdims=True), 1e-300)
+
+
+@dataclass(frozen=True)
+class Omnibus(Adaptive):
+    """For max-t it records every rung's coefficients, one rung below the other."""
+
+    with_ranks: bool
+    period: float  # seconds between samples
+    name: ClassVar[str] = "omnibus"
+
+    def fields(self, longest: int, space: ContrastSpace) -> list[Field]:
+        delays = [2**i for i in range(RUNGS) if not i or _SAMPLES_PER_DELAY * 2**i <= longest]
+        rows = int((cosine_terms(longest, np.array(delays)) + 1).sum())
+        return [
+            ("period", "f8", ()),
+            ("component_pvalues", "f8", (RUNGS, len(SCORES))),
+            ("component_t", "f8", (RUNGS, len(RANK_SCORES))),
+            ("rung_terms", "i8", (RUNGS, 2)),
+            ("pattern_coefficients", "f4", (rows, space.width)),
+            ("rank_coefficients", "f4", (rows, len(RANK_SCORES))),
+        ]
+
+    def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
+        chunk, embedding = contrasts.census.chunk, contrasts.census.embedding
+        if embedding.missing == "drop":
+            chunk = closed_up(chunk)
+        ranks = Ranks.of(chunk) if self.with_ranks else None
+        present = chunk.count_present() if ranks is None else ranks.present
+        pvalues, out["period"] = out["component_pvalues"], self.period
+        pvalues[:] = out["component_t"] = np.nan
+        for rung in range(RUNGS):
+            delay = contrasts.scores.delay * 2**rung
+            if rung and delay > present.max() // _SAMPLES_PER_DELAY:
+                break
+            reaches = (rung == 0) | (delay <= present // _SAMPLES_PER_DELAY)
+            own = (
+                Contrasts.of(Census.take(chunk, embedding, delay), contrasts.space)
+                if rung
+                else contrasts
+            )
+            stacked, terms = own.stacked(), own.series.terms
+            usable = reaches & (own.census.status == status.OK)
+            pvalues[:, rung, 0] = np.where(usable, adaptive_pvalue(stacked, terms), np.nan)
+            _append(
+                out["pattern_coefficients"],
+                out["rung_terms"][:, :, 0],
+                rung,
+                stacked,
+                terms * usable,
+            )
+            if ranks is not None:
+                scores = ranks.scores(delay)
+                usable = reaches & (scores.nobs >= status.MIN_PATTERNS)
+                series = CosineEstimate.of(scores)
+                stacked = np.concatenate([series.first[:, None], series.cosines], axis=1)
+                found = np.where(usable[:, None], t_tests(stacked, series.terms), np.nan)
+                out["component_t"][:, rung], pvalues[:, rung, 1:] = found
+                _append(
+                    out["rank_coefficients"],
+                    out["rung_terms"][:, :, 1],
+                    rung,
+                    stacked,
+                    series.terms * usable,
+                )
+        flat = len(pvalues), -1
+        return cauchy_combination(pvalues.reshape(flat), component_weights(pvalues).reshape(flat))
+
+
+def rung_starts(terms: Array) -> Array:
+    """The row of each rung's z_0. A rung without terms takes no rows."""
+    rows = terms + (terms > 0)
+    return rows.cumsum(axis=1) - rows
+
+
+def _append(table: Array, all_terms: Array, rung: int, stacked: Array, terms: Array) -> None:
+    all_terms[:, rung] = terms
+    starts = rung_starts(all_terms)[:, rung]
+    for start, count in set(zip(starts.tolist(), terms.tolist(), strict=True)):
+        if count:
+            alike = (starts == start) & (terms == count)
+            table[alike, start : start + count + 1] = stacked[alike, : count + 1]

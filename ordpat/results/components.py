@@ -1,0 +1,96 @@
+"""The components of an omnibus test, from its records."""
+
+import numpy as np
+import pandas as pd
+
+from ordpat._typing import Array
+from ordpat.core.inference.multiplicity import Part
+from ordpat.core.tasks.omnibus import RUNGS, SCORES, component_weights, rung_starts
+from ordpat.records import Records
+from ordpat.report import tables
+
+_PATTERN_FINDINGS = {
+    "reversal": "some shapes are commoner than their time reversal",
+    "reflection": "some shapes are commoner than their upside-down image",
+    "gaussian": "some shapes are commoner than their mirror images",
+}
+_RANK_FINDINGS = (  # for a positive and a negative t
+    "rises are steeper than falls",
+    "falls are steeper than rises",
+    "it rises at higher levels than it falls",
+    "it falls at higher levels than it rises",
+)
+
+
+def _pvalues(records: Records) -> Array:
+    if records.settings["method"] != "omnibus":
+        raise ValueError(
+            f"method={records.settings['method']!r} has no components: use fit('omnibus')"
+        )
+    return np.where(records.is_tested[:, None, None], records["component_pvalues"], np.nan)
+
+
+def table(records: Records) -> pd.DataFrame:
+    return _rows(records, *np.nonzero(~np.isnan(_pvalues(records))))
+
+
+def leading(records: Records) -> pd.DataFrame:
+    """For each test, the component that adds most to it."""
+    pvalues = _pvalues(records)
+    evidence = np.nan_to_num(component_weights(pvalues) / np.maximum(pvalues, 1e-300))
+    best = evidence.reshape(len(pvalues), -1).argmax(axis=1)
+    rows = _rows(records, np.arange(len(pvalues)), *np.divmod(best, len(SCORES)))
+    return rows.assign(score=rows["score"].where(records.is_tested, ""))
+
+
+def _rows(records: Records, test: Array, rung: Array, score: Array) -> pd.DataFrame:
+    pvalues = _pvalues(records)
+    pvalue, weight = pvalues[test, rung, score], component_weights(pvalues)[test, rung, score]
+    t = np.where(score > 0, records["component_t"][test, rung, score - 1], np.nan)
+    patterns = _PATTERN_FINDINGS.get(
+        records.settings["symmetry"], "some shapes are commoner than others of their class"
+    )
+    delay = records["lag"][test] * 2**rung
+    seconds = delay * records["period"][test]
+    columns = {
+        "rung": rung + 1,
+        "delay": delay,
+        "duration": _durations(seconds),
+        "score": np.array(SCORES)[score],
+        "t": t,
+        "pvalue": pvalue,
+        "weight": weight,
+        "pvalue_adjusted": np.minimum(pvalue / np.where(weight > 0, weight, np.nan), 1),
+        "meaning": np.array([patterns, *_RANK_FINDINGS])[np.maximum(2 * score - 1 + (t < 0), 0)],
+    }
+    if np.isnan(seconds).all():
+        del columns["duration"]
+    labels = {
+        "first_delay" if name == "delay" else tables.free_name(name, columns): values[test]
+        for name, values in tables.label_columns(records.layout).items()
+    }
+    return pd.DataFrame(labels | columns)
+
+
+def _durations(seconds: Array) -> pd.Index:
+    """In nanoseconds, unless they pass the 292 years that those can hold."""
+    unit, ticks = ("s", 1) if (seconds > 9e9).any() else ("ns", 1e9)
+    return pd.Index(np.rint(seconds * ticks).astype(f"m8[{unit}]"))
+
+
+def rotatable(records: Records) -> list[Part]:
+    weights, parts = component_weights(_pvalues(records)), []
+    for rung, score in np.ndindex(RUNGS, len(SCORES)):
+        if not weights[:, rung, score].any():
+            continue
+        rows = (
+            records["rank_coefficients"][:, :, score - 1, None]
+            if score
+            else records["pattern_coefficients"]
+        )
+        all_terms = records["rung_terms"][:, :, min(score, 1)]
+        terms, term = all_terms[:, rung], np.arange(all_terms[:, rung].max() + 1)
+        places = np.minimum(rung_starts(all_terms)[:, [rung]] + term, rows.shape[1] - 1)
+        stacked = rows[np.arange(len(rows))[:, None], places] * (term <= terms[:, None])[:, :, None]
+        parts.append(Part(stacked, terms, weights[:, rung, score]))
+    return parts
