@@ -12,6 +12,7 @@ from ordpat.files import read_series
 from ordpat.models.frequencies import pattern_counts, pattern_covariance
 from ordpat.models.measure import OrdinalMeasure
 from ordpat.models.symmetry import OrdinalSymmetryTest
+from ordpat.results.change import ChangePointResults
 from ordpat.results.comparison import ComparisonResults, compare
 from ordpat.results.joining import concat
 from ordpat.results.loading import load
@@ -20,6 +21,7 @@ from ordpat.results.symmetry import TestResults
 from ordpat.results.wald import WaldResults
 
 __all__ = [
+    "ChangePointResults",
     "ComparisonResults",
     "InfeasibleTestError",
     "InfeasibleTestWarning",

@@ -21,6 +21,12 @@ def combine_rows(amounts: Array, rows: SparseRows, width: int) -> Array:
     return out
 
 
+def table_times(rows: SparseRows, vector: Array) -> Array:
+    indptr, indices, data = rows
+    row_of = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+    return np.bincount(row_of, data * vector[indices], len(indptr) - 1)
+
+
 @compiled
 def _combine_rows(amounts: Array, rows: SparseRows, out: Array) -> None:
     indptr, indices, data = rows

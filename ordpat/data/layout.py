@@ -139,6 +139,14 @@ class Layout:
         columns = trailing[-1].copy()
         return pd.DataFrame(values.reshape(len(rows), -1), rows.copy(), columns, copy=True)
 
+    def label_index(self, labels: pd.Index, name: str) -> Any:
+        """As `label`, for flat values whose type only pandas can keep, such as zoned dates."""
+        if self.kind != "xarray" and not self.dims:
+            return labels.tolist()[0]
+        if self.kind == "pandas":
+            return pd.Series(labels.array, self.flat_index.copy(), name=name, copy=True)
+        return self.label(labels.to_numpy().reshape(self.shape), name)
+
     def data_array(self, values: Any, name: str, *trailing: pd.Index) -> Any:
         import xarray as xr
 

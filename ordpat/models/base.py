@@ -12,6 +12,7 @@ from ordpat import _checks
 from ordpat._typing import Seed
 from ordpat.core.batch import Task
 from ordpat.core.settings import Embedding
+from ordpat.core.tasks.change import ChangeTask, Quantity
 from ordpat.data.adapters import adapt
 from ordpat.data.delays import check_delay, delay_text, each_delay
 from ordpat.data.recording import Axes
@@ -19,6 +20,7 @@ from ordpat.data.running import run_task
 from ordpat.data.sample import Sample
 from ordpat.data.windows import cut_windows
 from ordpat.records import Records
+from ordpat.results.change import ChangePointResults
 
 
 class Model:
@@ -122,6 +124,22 @@ class Model:
             sample.notes,
             sample.time.positions,
         )
+
+    def _change_point(
+        self,
+        quantities: Sequence[Quantity],
+        settings: dict[str, Any],
+        workers: int | None,
+        progress: bool | str,
+        axis: pd.Index | None = None,
+    ) -> ChangePointResults:
+        if self._sample.pooled:
+            raise ValueError(
+                "change_point cannot line up the trials that pool= takes from a long table: give "
+                "them as a dimension of an array, or as groups, as in 'y ~ 1 | trial'"
+            )
+        tasks = [ChangeTask(quantity) for quantity in quantities]
+        return ChangePointResults._fitted(self._run(tasks, settings, workers, progress, axis))
 
     def _describe(self, subject: str, count: int = 1) -> str:
         delays = ", ".join(map(delay_text, each_delay(self._delay)[:10]))

@@ -15,6 +15,7 @@ from ordpat.core.scores.measures import MEASURES
 from ordpat.core.tasks.measure import MeasureTask
 from ordpat.data.recording import Axes
 from ordpat.models.base import Model
+from ordpat.results.change import ChangePointResults
 from ordpat.results.measure import MeasureResults
 
 
@@ -101,6 +102,20 @@ class OrdinalMeasure(Model):
         tasks = [MeasureTask(self._embedding, name, estimator) for name in self._names]
         settings = self._settings | estimator.settings
         return MeasureResults._fitted(self._run(tasks, settings, workers, progress, self._axis))
+
+    def change_point(
+        self, *, workers: int | None = None, progress: bool | str = False
+    ) -> ChangePointResults:
+        """Test whether the measure changed, and find when; see `OrdinalSymmetryTest.change_point`.
+
+        References
+        ----------
+        With ``"turning_rate"`` this answers the question of Betken, Micali and Schmidt-Hieber's
+        ordinal change-point test, though by another statistic.
+        """
+        estimator = Hac(auto=auto_for_measures)
+        tasks = [MeasureTask(self._embedding, name, estimator) for name in self._names]
+        return self._change_point(tasks, self._settings, workers, progress, self._axis)
 
     def __repr__(self) -> str:
         return self._describe(", ".join(self._names), len(self._names))

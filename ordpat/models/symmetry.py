@@ -14,6 +14,7 @@ from ordpat.core.tasks.symmetry import SymmetryTask
 from ordpat.data.recording import Axes
 from ordpat.models.base import Model
 from ordpat.records import symmetry_settings
+from ordpat.results.change import ChangePointResults
 from ordpat.results.symmetry import TestResults
 
 METHODS = ("hac", "adaptive", "omnibus")
@@ -131,6 +132,31 @@ class OrdinalSymmetryTest(Model):
         task = SymmetryTask(self._embedding, self._partition, chosen)
         settings = symmetry_settings(self._partition) | chosen.settings
         return TestResults._fitted(self._run([task], settings, workers, progress))
+
+    def change_point(
+        self, *, workers: int | None = None, progress: bool | str = False
+    ) -> ChangePointResults:
+        """Test whether the asymmetry changed, in size or in kind, and find when.
+
+        One change is sought, in the middle 80% of the series. The series need not be symmetric on
+        either side. Pooled trials are taken to change at the same time within a trial. The
+        options are those of `fit`.
+
+        References
+        ----------
+        Lazarus, Lewis, Stock and Watson (2018) for the cosine terms that normalise the CUSUM.
+
+        Examples
+        --------
+        >>> import numpy as np, ordpat
+        >>> laws = {"normal": 3000, "exponential": 2000}
+        >>> x = np.concatenate([ordpat.simulate.ar(n, 0.5, law, rng=n) for law, n in laws.items()])
+        >>> change = ordpat.OrdinalSymmetryTest(x).change_point()
+        >>> change.pvalue < 0.001, round(change.location, -3)
+        (True, 3000)
+        """
+        task = SymmetryTask(self._embedding, self._partition, ChiSquare(Hac()))
+        return self._change_point([task], symmetry_settings(self._partition), workers, progress)
 
     def _method(self, name: str, estimator: Hac) -> Method:
         if _checks.choice(name, "method", METHODS) == "hac":

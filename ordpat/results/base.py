@@ -135,6 +135,10 @@ class Results:
         """The fields with several numbers for each test that `to_xarray` shows, and their axes."""
         return {}
 
+    def _variables(self) -> dict[str, Column]:
+        """The columns in types that netCDF has."""
+        return self._columns
+
     def _table(self) -> dict[str, Any]:
         values = self._in_memory().values
         return {name: column(values) for name, column in self._columns.items()}
@@ -200,7 +204,7 @@ class Results:
         from ordpat.results.storage import netcdf
 
         values = self._watched()
-        shown = self._columns | fields("status")
+        shown = self._variables() | fields("status")
         columns = {name: self._evaluate(column, values) for name, column in shown.items()}
         records = replace(self._records, values=values)
         return netcdf.to_dataset(type(self).__name__, records, columns, self._axes(), whole)

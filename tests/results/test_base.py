@@ -58,6 +58,8 @@ KINDS = {
     "test": lambda make: make(OrdinalSymmetryTest).fit(),
     "wald": lambda make: make(OrdinalSymmetryTest).fit().wald_test(),
     "comparison": lambda make: ordpat.compare(*[make(OrdinalSymmetryTest).fit()] * 2),
+    "omnibus": lambda make: make(OrdinalSymmetryTest).fit("omnibus"),
+    "change": lambda make: make(OrdinalSymmetryTest).change_point(),
     "measure": lambda make: make(OrdinalMeasure).fit(),
 }
 pytestmark = pytest.mark.filterwarnings("ignore:flat stretches")

@@ -4,8 +4,9 @@ import numpy as np
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled
-from ordpat.core.moments.kernels import Kernel
-from ordpat.core.scores.table import Scores
+from ordpat.core.moments.kernels import KERNELS, Kernel
+from ordpat.core.scores.encoding import States
+from ordpat.core.scores.table import Scores, indicator_table
 
 BANDWIDTH_RULES = ("auto", "andrews")
 _TABLE_STATES = 128  # up to this many states, transitions are tallied in a table first
@@ -24,6 +25,17 @@ def auto_for_measures(fitted: Array, nobs: Array, delay: int) -> Array:
     Andrews' rule weighs bias against noise. A t interval pays for the noise, so it wants less bias.
     """
     return np.minimum(np.maximum(3 * fitted, 5 * (nobs / delay) ** (1 / 3) * delay), nobs / 2)
+
+
+def terms_within_rhythm(states: States) -> Array:
+    """The cosine terms that are slower than the changes in a rhythm's amplitude.
+
+    Beyond them the noise falls off, and the first terms would pass for a change. The rhythm shows
+    in how long the patterns last, which a change in their frequencies hardly affects.
+    """
+    indicators = Scores(states, indicator_table(states.table.levels.shape[1]))
+    memory = np.maximum(andrews(indicators, KERNELS["parzen"]), 1)
+    return np.maximum(0.3 * states.nobs / memory, 6).astype(np.int64)
 
 
 def andrews(scores: Scores, kernel: Kernel) -> Array:

@@ -1,6 +1,7 @@
 """A measure with its bias and standard error."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.core.batch import Chunk
 from ordpat.core.inference.intervals import second_order, with_one_more_of_the_rarest
+from ordpat.core.moments.bandwidth import terms_within_rhythm
 from ordpat.core.moments.estimators import Hac
 from ordpat.core.moments.kernels import KERNELS
 from ordpat.core.patterns import state_table
@@ -24,6 +26,7 @@ class MeasureTask:
     embedding: Embedding
     name: str
     estimator: Hac
+    estimate_field: ClassVar[str] = "estimate"
 
     @property
     def overhead(self) -> int:
@@ -35,8 +38,7 @@ class MeasureTask:
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
         census, measure = Census.take(chunk, self.embedding, delay), MEASURES[self.name]
-        census.record(out)
-        out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
+        self.screen(census, out)
         scores = Scores(census.states, measure.table(self.embedding.order))
         # A single score can hide how long its series remembers.
         indicators = Scores(census.states, indicator_table(self.embedding.order))
@@ -52,3 +54,15 @@ class MeasureTask:
         out["df"], out["least"], out["most"] = scores.nobs / effective, *measure.bounds
         rule_out(out, omega.bandwidth > census.states.lengths, status.TOO_WIDE)
         blank_failures(out, *_ESTIMATES)
+
+    def screen(self, census: Census, out: Array) -> None:
+        census.record(out)
+        out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
+
+    def influence(self, census: Census) -> tuple[Scores, Array]:
+        measure = MEASURES[self.name]
+        scores = Scores(census.states, measure.table(self.embedding.order))
+        return scores, measure.expand(scores.means).gradient[:, :, None]
+
+    def calm_terms(self, census: Census) -> Array:
+        return terms_within_rhythm(census.states)

@@ -1,16 +1,20 @@
 """The test of a symmetry."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.core.batch import Chunk
+from ordpat.core.moments.bandwidth import terms_within_rhythm
 from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.null import null_offset
 from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import contrast_space
+from ordpat.core.scores.table import Scores
+from ordpat.core.scores.ties import is_balanced
 from ordpat.core.settings import Embedding
 from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
 from ordpat.core.tasks.methods import Contrasts, Estimate, Method
@@ -23,6 +27,7 @@ class SymmetryTask:
     embedding: Embedding
     partition: Partition
     method: Method
+    estimate_field: ClassVar[str] = "asymmetry"
 
     @property
     def overhead(self) -> int:
@@ -53,6 +58,22 @@ class SymmetryTask:
         is_fixed = (estimate.eigenvalues[:, 0] == 0) | np.isnan(out["pvalue"])
         rule_out(out, is_fixed, status.NO_VARIATION)
         blank_failures(out, *_ESTIMATES, "null_weights", "excess_se")
+
+    def screen(self, census: Census, out: Array) -> None:
+        census.record(out)
+
+    def influence(self, census: Census) -> tuple[Scores, Array]:
+        space = contrast_space(self.partition)
+        balanced = is_balanced(self.embedding.ties, census.tie_fraction)
+        frozen = space.frozen_directions @ space.frozen_directions.T
+        return Scores(census.states, space.scores), np.eye(space.width) - frozen * balanced[
+            :, None, None
+        ]
+
+    def calm_terms(self, census: Census) -> Array:
+        if self.partition.order <= 3 and self.partition.name not in ("uniform", "custom"):
+            return cosine_terms(census.states.nobs, census.states.delay)  # these hardly feel it
+        return terms_within_rhythm(census.states)
 
 
 def _describe(contrasts: Contrasts, estimate: Estimate, out: Array) -> None:

@@ -147,6 +147,14 @@ def scale_positions(ax: Any, labels: pd.Index, units: Any = None) -> tuple[Array
     return lengths / NANOSECONDS[unit], f" ({'days' if unit == 'D' else unit})"
 
 
+def name_positions(ax: Any, labels: pd.Index) -> tuple[Array, str]:
+    """As `scale_positions`, for labels that have an order but no scale."""
+    codes, distinct = labels.factorize()
+    ticks = np.linspace(0, len(distinct) - 1, 4).astype(int)
+    ax.set_xticks(ticks, [literal(str(label)) for label in distinct[ticks]], fontsize="small")
+    return codes, ""
+
+
 def literal(text: str) -> str:
     """Keep matplotlib from reading a label as mathematics."""
     return text.replace("$", r"\$")

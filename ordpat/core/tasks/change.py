@@ -1,0 +1,133 @@
+"""The search for a change in a test's asymmetry, or in a measure."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ordpat._typing import Array
+from ordpat.core import status
+from ordpat.core.batch import Chunk, Task
+from ordpat.core.inference import cusum
+from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
+from ordpat.core.scores.table import Scores
+from ordpat.core.settings import Embedding
+from ordpat.core.sparse import table_times
+from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
+
+
+class Quantity(Task, Protocol):
+    """A task whose estimate could change."""
+
+    @property
+    def embedding(self) -> Embedding: ...
+
+    @property
+    def estimate_field(self) -> str: ...
+
+    def screen(self, census: Census, out: Array) -> None:
+        """Record the census, with the status that it has for this task."""
+
+    def influence(self, census: Census) -> tuple[Scores, Array]:
+        """Scores, and for each series the columns that mix them into what the estimate follows."""
+
+    def calm_terms(self, census: Census) -> Array:
+        """How many cosine terms of those scores are about equally noisy."""
+
+
+@dataclass(frozen=True)
+class ChangeTask:
+    quantity: Quantity
+
+    @property
+    def overhead(self) -> int:
+        return 2 * self.quantity.overhead
+
+    def dtype(self, longest: int) -> np.dtype:
+        embedding = self.quantity.embedding
+        npatterns, count = (
+            math.factorial(embedding.order),
+            cusum.candidate_count(int(cosine_terms(longest))),
+        )
+        return np.dtype(
+            [
+                *Census.fields(embedding),
+                *scalars("f8", "statistic", "pvalue", "before", "after"),
+                *scalars("i8", "location_at", "nobs_before", "nobs_after", "terms", "rank"),
+                *((f"counts_{side}", "f8", (npatterns,)) for side in ("before", "after")),
+                ("path", "f4", (count,)),
+                ("path_at", "i8", (count,)),
+            ],
+            align=True,
+        )
+
+    def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
+        census = Census.take(chunk, self.quantity.embedding, delay)
+        self.quantity.screen(census, out)
+        scores, mixes = self.quantity.influence(census)
+        positions = [_positions(census, i) for i in range(len(out))]
+        if chunk.values.shape[1] > 1:
+            scores = _by_latency(scores, positions)
+        moments = np.array(
+            [len(np.unique(own)) if chunk.values.shape[1] > 1 else len(own) for own in positions]
+        )
+        out["terms"] = terms = np.minimum(
+            cosine_terms(moments, delay), self.quantity.calm_terms(census)
+        )
+        rule_out(out, moments < status.MIN_PATTERNS, status.TOO_FEW)
+        cosines = cosine_coefficients(scores, terms) @ mixes
+        out["location_at"], out["path_at"] = -1, -1
+        states = scores.states
+        for i in np.flatnonzero(out["status"] == status.OK):
+            record, v, at = out[i], int(terms[i]), np.sort(positions[i]) + chunk.origin
+            path, record["rank"], mix = cusum.cusum_path(cosines[i, :v], len(at))
+            if not record["rank"]:
+                record["status"] = status.NO_VARIATION
+                continue
+            record["statistic"], times = path.max(), cusum.candidate_times(v)
+            record["pvalue"] = cusum.cusum_tail(path.max(), v, int(record["rank"]))
+            record["path"][: len(path)] = path
+            record["path_at"][: len(path)] = at[np.rint(times * len(at)).astype(np.int64)]
+            codes = states.codes[states.offsets[i] : states.offsets[i + 1]]
+            changing = table_times(scores.table.rows, mixes[i] @ mix)[
+                codes[codes != states.table.skipped]
+            ]
+            record["location_at"] = at[cusum.likeliest_split(changing)]
+        self._estimate_both_sides(chunk, delay, out)
+        blank_failures(out, "statistic", "pvalue", "before", "after")
+
+    def _estimate_both_sides(self, chunk: Chunk, delay: int, out: Array) -> None:
+        split = np.maximum(out["location_at"] - chunk.origin, chunk.starts)
+        dtype = self.quantity.dtype(int((chunk.stops - chunk.starts).max()) * chunk.values.shape[1])
+        for side, part in (
+            ("before", replace(chunk, stops=split)),
+            ("after", replace(chunk, starts=split)),
+        ):
+            found = np.zeros(len(out), dtype)
+            self.quantity.fill(part, delay, found)
+            out[side] = found[self.quantity.estimate_field]
+            out[f"nobs_{side}"], out[f"counts_{side}"] = found["nobs"], found["counts"]
+
+
+def _positions(census: Census, series: int) -> Array:
+    """Along time, the middle sample of each pattern counted."""
+    states, chunk = census.states, census.chunk
+    codes = states.codes[states.offsets[series] : states.offsets[series + 1]]
+    start, stop = chunk.starts[series], chunk.stops[series]
+    half = min(((census.embedding.order - 1) * states.delay + 1) // 2, len(codes))
+    middles = np.flatnonzero(codes != states.table.skipped) + half
+    values = chunk.values[chunk.channels[series], :, start:stop]
+    if len(codes) < values.size:  # missing values were closed up
+        middles = np.flatnonzero(~np.isnan(values))[middles]
+    return start + middles % max(stop - start, 1)
+
+
+def _by_latency(scores: Scores, positions: list[Array]) -> Scores:
+    """Pooled trials change together, so their patterns are put in the order of their time."""
+    states = scores.states
+    codes = np.full_like(states.codes, states.table.skipped)
+    for start, stop, at in zip(states.offsets, states.offsets[1:], positions, strict=False):
+        own = states.codes[start:stop]
+        codes[start : start + len(at)] = own[own != states.table.skipped][at.argsort(kind="stable")]
+    return Scores(replace(states, codes=codes), scores.table)
