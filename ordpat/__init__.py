@@ -10,10 +10,12 @@ from ordpat.core.inference.chi2 import weighted_chi2_sf
 from ordpat.core.partitions import Partition
 from ordpat.files import read_series
 from ordpat.models.frequencies import pattern_counts, pattern_covariance
+from ordpat.models.group import GroupTest
 from ordpat.models.measure import OrdinalMeasure
 from ordpat.models.symmetry import OrdinalSymmetryTest
 from ordpat.results.change import ChangePointResults
 from ordpat.results.comparison import ComparisonResults, compare
+from ordpat.results.group import GroupResults
 from ordpat.results.joining import concat
 from ordpat.results.loading import load
 from ordpat.results.measure import MeasureResults
@@ -23,6 +25,8 @@ from ordpat.results.wald import WaldResults
 __all__ = [
     "ChangePointResults",
     "ComparisonResults",
+    "GroupResults",
+    "GroupTest",
     "InfeasibleTestError",
     "InfeasibleTestWarning",
     "MeasureResults",

@@ -167,10 +167,13 @@ def notes(records: Records, smoothing: bool = True) -> list[str]:
             f"{'in some series ' * (len(nobs) > 1)}the bandwidth exceeds a quarter of the length, "
             "so the errors are unreliable"
         )
-    sentences = (
-        text if text.startswith("ties=") else text[0].upper() + text[1:] for text in found if text
-    )
-    return [*records.notes, *(f"{text}." for text in sentences)]
+    return [*records.notes, *(sentence(text) for text in found if text)]
+
+
+def sentence(text: str) -> str:
+    """A warning as a note. One that starts with a name keeps its spelling."""
+    is_name = re.match(r"\w+[=\[]|\w+ has too few", text)
+    return f"{text if is_name else text[0].upper() + text[1:]}."
 
 
 def percent(share: float) -> str:
@@ -211,6 +214,13 @@ def locations(records: Records) -> list[str]:
 def changing_quantity(records: Records) -> str:
     symmetry = records.settings.get("symmetry")
     return measure_name(records).lower() if symmetry is None else f"asymmetry ({symmetry})"
+
+
+def response_name(records: Records) -> str:
+    response = records.settings["response"]
+    if "symmetry" in records.settings:
+        return f"{response} ({records.settings['symmetry']})"
+    return measure_name(records).lower() + ", less its bias" * (response == "corrected")
 
 
 def scales(components: pd.DataFrame) -> list[str]:

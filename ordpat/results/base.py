@@ -51,6 +51,7 @@ class Results:
     _columns: ClassVar[dict[str, Column]]  # of to_frame()
     _headline: ClassVar[tuple[str, ...]]  # the columns in repr()
     _own_plots: ClassVar[tuple[str, ...]]  # the first is the default for a single result
+    _adjustment: ClassVar[str] = "holm"  # the default
 
     def __init_subclass__(cls) -> None:
         if cls.__module__ == "ordpat":  # the name in pickles, which must outlive any move
@@ -155,6 +156,9 @@ class Results:
     def _htest(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _plotted(self) -> "Results":
+        return self
+
     def _default_plot(self) -> str | None:
         return self._own_plots[0] if self._records.layout.size == 1 else None
 
@@ -185,12 +189,14 @@ class Results:
             selection.select(self._loaded or self._records, {**(labels or {}), **more})
         )
 
-    def summary(self, alpha: float = 0.05, *, adjust: str = "holm", rng: Seed = None) -> "Summary":
+    def summary(
+        self, alpha: float = 0.05, *, adjust: str | None = None, rng: Seed = None
+    ) -> "Summary":
         """A statsmodels ``Summary``, with ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
 
         For a batch of tests, ``adjust`` and ``rng`` go to ``adjust_pvalues``.
         """
-        return self._summary(_checks.level(alpha), adjust, rng)
+        return self._summary(_checks.level(alpha), adjust or self._adjustment, rng)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each test: its labels, then its results."""
@@ -230,7 +236,7 @@ class Results:
         ax: "Axes | None" = None,
         *,
         alpha: float = 0.05,
-        adjust: str = "holm",
+        adjust: str | None = None,
         rng: Seed = None,
     ) -> "Axes":
         """Draw the results with matplotlib, and return the axes. Filled marks are significant.
@@ -249,12 +255,13 @@ class Results:
         """
         from ordpat.report.plotting import batch
 
-        alpha, kind = _checks.level(alpha), kind or self._default_plot()
+        shown = self._plotted()
+        alpha, kind = _checks.level(alpha), kind or shown._default_plot()
         if kind is not None:
             _checks.choice(kind, "kind", (*self._own_plots, *batch.KINDS))
         if kind in self._own_plots:
-            return self._own_plot(kind, ax, alpha)
-        return batch.plot(self._display(alpha, adjust, rng), kind, ax)
+            return shown._own_plot(kind, ax, alpha)
+        return batch.plot(shown._display(alpha, adjust or self._adjustment, rng), kind, ax)
 
 
 class PValueResults(Results):
@@ -276,14 +283,15 @@ class PValueResults(Results):
         """Its p-value."""
         return self._field("pvalue")
 
-    def adjust_pvalues(self, method: str = "holm", rng: Seed = None) -> Any:
+    def adjust_pvalues(self, method: str | None = None, rng: Seed = None) -> Any:
         """P-values adjusted for all the tests in the batch. Untestable series do not count.
 
         Parameters
         ----------
-        method : str
+        method : str, optional
             A method of statsmodels' ``multipletests``, such as ``"holm"`` or ``"fdr_bh"``, or
             ``"max-t"``, which controls the family-wise error and gains from correlated channels.
+            Default: ``"holm"``, but for a group ``"max-t"``, within each term.
         rng : int or numpy.random.Generator, optional
             Seeds ``"max-t"``.
 
@@ -292,7 +300,8 @@ class PValueResults(Results):
         Westfall and Young (1993) for max-t.
         """
         layout = self._records.layout
-        return layout.label(self._adjusted(method, rng).reshape(layout.shape), "pvalue_adjusted")
+        adjusted = self._adjusted(method or self._adjustment, rng)
+        return layout.label(adjusted.reshape(layout.shape), "pvalue_adjusted")
 
     def _adjusted(self, method: str, rng: Seed) -> Array:
         """Flat."""

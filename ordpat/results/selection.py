@@ -35,6 +35,8 @@ def _select(records: Records, name: Hashable, wanted: Any) -> Records:
         layout = layout.without_level(name)
         if name not in _SETTINGS:
             options[str(name)] = label_text(chosen[0])
+        if name == "term" and "formula" in settings:
+            settings["term"] = chosen[0]
     if name in _SETTINGS and name in settings:
         kept = tuple(chosen.unique().tolist())
         settings[str(name)] = kept if name in layout.levels else kept[0]

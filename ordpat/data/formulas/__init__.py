@@ -1,14 +1,12 @@
 """``response ~ regressors | groups``, evaluated within each group of a long table."""
 
 from collections.abc import Hashable, Mapping
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ordpat import _checks
-from ordpat.data.formulas.evaluation import Rows, responses
+from ordpat.data.formulas.evaluation import Rows, responses, usable_scope
 from ordpat.data.formulas.parsing import parse
 from ordpat.data.formulas.regression import residuals
 from ordpat.data.formulas.rows import (
@@ -43,13 +41,7 @@ def from_formula(
     used = table.loc[:, table.columns.isin(parsed.variables)].iloc[order]
     if missing == "raise":
         refuse_missing(used)
-    # A stray variable of the caller would be neither grouped nor sorted, so data cannot come in.
-    scope = {
-        name: value
-        for name, value in scope.items()
-        if callable(value) or isinstance(value, ModuleType) or _checks.is_number(value)
-    }
-    rows = Rows(used.reset_index(drop=True), pieces.starts, gaps, scope)
+    rows = Rows(used.reset_index(drop=True), pieces.starts, gaps, usable_scope(scope))
     notes = (*table.attrs.get(NOTES_ATTRIBUTE, ()), *notes)
     if parsed.regressors is None:  # subtracting a mean could only add rounding
         values = responses(parsed.responses, rows)

@@ -2,8 +2,9 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from types import ModuleType
 from typing import Any
 
 import formulaic
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from formulaic.errors import FormulaicError
 
+from ordpat import _checks
 from ordpat._typing import Array
 from ordpat.data.formulas.parsing import first_line, is_column, names_in
 from ordpat.data.formulas.rounding import with_ties_restored
@@ -72,6 +74,15 @@ class Rows:
                 "diff(x) does and np.diff(x) does not"
             ) from None
         return pd.DataFrame(matrix)
+
+
+def usable_scope(scope: Mapping[str, Any]) -> dict[str, Any]:
+    """A stray variable of the caller would be neither grouped nor sorted, so no data come in."""
+    return {
+        name: value
+        for name, value in scope.items()
+        if callable(value) or isinstance(value, ModuleType) or _checks.is_number(value)
+    }
 
 
 def responses(factors: list[Any], rows: Rows, exact: bool = False) -> Array:

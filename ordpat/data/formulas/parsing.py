@@ -28,13 +28,7 @@ class ParsedFormula:
 def parse(formula: Any) -> ParsedFormula:
     if not isinstance(formula, str):
         raise TypeError(f"formula must be a string, not {type(formula).__name__}: {_FORM}")
-    try:
-        _check_operators(formula)
-        parsed: Any = formulaic.Formula(formula)
-    except (FormulaicError, SyntaxError) as error:
-        raise ValueError(f"formula {formula!r}: {first_line(error)}; {_FORM}") from None
-    lhs, rhs = getattr(parsed, "lhs", ()), getattr(parsed, "rhs", ())
-    parts = rhs if isinstance(rhs, tuple) else (rhs,)
+    lhs, parts = parse_parts(formula, _FORM)
     if isinstance(lhs, tuple) or not len(lhs) or len(parts) > 2:
         raise ValueError(f"formula {formula!r} needs one '~' and at most one '|' after it: {_FORM}")
     if any(len(term.factors) > 1 or term.degree == 0 for term in lhs):
@@ -54,6 +48,17 @@ def parse(formula: Any) -> ParsedFormula:
             for name in names_in(f)
         },
     )
+
+
+def parse_parts(formula: str, form: str) -> tuple[Any, tuple[Any, ...]]:
+    """The left side, and the parts of the right. ``form`` is the advice that errors give."""
+    try:
+        _check_operators(formula)
+        parsed: Any = formulaic.Formula(formula)
+    except (FormulaicError, SyntaxError) as error:
+        raise ValueError(f"formula {formula!r}: {first_line(error)}; {form}") from None
+    rhs = getattr(parsed, "rhs", ())
+    return getattr(parsed, "lhs", ()), rhs if isinstance(rhs, tuple) else (rhs,)
 
 
 def _check_operators(formula: str) -> None:

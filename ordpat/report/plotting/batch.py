@@ -48,10 +48,17 @@ def intervals(display: Display, ax: Any) -> Any:
     records = display.records
     if records.layout.size > 60:
         raise ValueError("kind='interval' shows up to 60 results: choose them with sel()")
-    assert display.interval is not None
     names = [records.layout.describe(i) or display.quantity for i in range(records.layout.size)]
+    names = (
+        [name.removeprefix(f"{records.layout.levels[0]}=") for name in names]
+        if len(records.layout.levels) == 1
+        else names
+    )
     ax, y = style.axes(ax, height=1.6 + 0.25 * len(names)), np.arange(len(names))
-    ax.hlines(y, *display.interval, color=style.BLUE)
+    label = display.quantity
+    if display.interval is not None:
+        ax.hlines(y, *display.interval, color=style.BLUE)
+        label = f"Estimate, with {percent(1 - display.alpha)} interval"
     keys = style.marks(
         ax, display.values, y, style.is_significant(display), style.BLUE, display=display
     )
@@ -59,9 +66,7 @@ def intervals(display: Display, ax: Any) -> Any:
         ax.axvline(0, color=GREY, lw=0.8, zorder=0)
     style.name_ticks(ax.yaxis, [label_text(name) for name in names])
     ax.set_ylim(len(names) - 0.5, -0.5)
-    return finish(
-        ax, display.title, f"Estimate, with {percent(1 - display.alpha)} interval", "", keys
-    )
+    return finish(ax, display.title, label, "", keys)
 
 
 def _most_lines(grid: Grid) -> int:
@@ -136,7 +141,7 @@ def _profile(
 
 
 def _heatmap(grid: Grid, values: Array, significant: Array | None, ax: Any, label: str = "") -> Any:
-    ax = style.axes(ax)
+    ax = style.axes(ax, height=np.clip(1.4 + 0.13 * len(grid.rows), 4.2, 6.6))
     x, xlabel = grid.positions(ax, as_scale=grid.is_time and len(grid.columns) > 1)
     if grid.is_time and len(x) > 1:  # each cell runs from its window's start to the next
         edges = np.append(x, x[-1] + np.median(np.diff(x)))

@@ -18,7 +18,7 @@ BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "0.45"
 LINE_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINE_MARKERS = "os^Dv<"
 NO_RESULT = "0.6"
-_MOST_TICKS = 32
+_MOST_TICKS = 40
 
 
 def figure(size: tuple[float, float]) -> Any:

@@ -51,7 +51,8 @@ def topomap(display: Display, ax: Any) -> Any:
     for panel, own in zip(range(npanels), all_axes, strict=False):
         shown = means[means.index.get_level_values(0) == panel].droplevel(0)
         first = labels[others].iloc[int(np.argmax(panel_of == panel))]
-        own.set_title(style.literal(", ".join(map(label_text, first))), fontsize="small")
+        words = (f"{name} " * (not isinstance(x, str)) + label_text(x) for name, x in first.items())
+        own.set_title(style.literal(", ".join(words)), fontsize="small")
         if len(shown) < 3:
             own.set_axis_off()
             continue

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ordpat._typing import Array
 from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.display import Display
@@ -26,7 +25,7 @@ def of_measures(display: Display) -> TextSummary:
     records, level = display.records, percent(1 - display.alpha)
     assert display.interval is not None
     low, high = display.interval
-    fine = styled(f".{_decimals(records['std_err'])}f")
+    fine = styled(f".{parts.decimals(records['std_err'])}f")
     names = records.setting_of_each("measure")
     paragraphs = [_MEANINGS[name] for name in names.unique()]
     details = []
@@ -61,12 +60,6 @@ def of_measures(display: Display) -> TextSummary:
     settings = parts.setting_facts(records) + parts.method_facts(records)
     head = parts.side_by_side(wording.measure_name(records), settings, facts)
     return parts.assemble([head, *details], paragraphs, wording.notes(records))
-
-
-def _decimals(errors: Array) -> int:
-    """Enough for two digits of the usual standard error."""
-    errors = errors[errors > 0]
-    return int(np.clip(1 - np.floor(np.log10(np.median(errors))), 4, 9)) if len(errors) else 4
 
 
 def _spread(records: Records, write: parts.Writer) -> Table:

@@ -19,7 +19,7 @@ Facts = list[tuple[str, str]]
 Writer = Callable[[Any], str]
 Cells = tuple[Any, Writer]  # a value for each test, and how to write one
 _MOST_TESTS = 10
-_ALL_TESTS_UP_TO = 25
+ALL_TESTS_UP_TO = 25
 
 
 def assemble(content: list[Table], paragraphs: list[str], notes: list[str]) -> TextSummary:
@@ -110,20 +110,28 @@ def rejection_facts(records: Records, adjusted: Array, adjust: str, alpha: float
     ]
 
 
-def listing(records: Records, title: str, shown: Array, columns: dict[str, Cells]) -> Table:
+def listing(
+    records: Records, title: str, shown: Array, columns: dict[str, Cells], apart_from: Any = None
+) -> Table:
     """The tests at the positions ``shown``, with their labels."""
-    layout = records.layout
-    labels = layout.flat_index[shown].to_frame(index=False).itertuples(index=False, name=None)
+    levels = [name for name in records.layout.levels if name != apart_from]
+    labels = [records.layout.flat_index.get_level_values(name)[shown] for name in levels]
     rows = [
         [*map(label_text, label), *(write(values[i]) for values, write in columns.values())]
-        for i, label in zip(shown, labels, strict=True)
+        for i, *label in zip(shown, *labels, strict=True)
     ]
-    aligns = "l" * len(layout.levels) + "r" * len(columns)
-    return Table(title, rows, aligns, [*map(label_text, layout.levels), *columns])
+    aligns = "l" * len(levels) + "r" * len(columns)
+    return Table(title, rows, aligns, [*map(label_text, levels), *columns])
+
+
+def decimals(errors: Array) -> int:
+    """Enough for two digits of the usual standard error."""
+    errors = errors[errors > 0]
+    return int(np.clip(1 - np.floor(np.log10(np.median(errors))), 4, 9)) if len(errors) else 4
 
 
 def is_short(records: Records) -> bool:
-    return bool(records.exists.sum() <= _ALL_TESTS_UP_TO)
+    return bool(records.exists.sum() <= ALL_TESTS_UP_TO)
 
 
 def strongest(records: Records, among: Array, most: int = _MOST_TESTS) -> Array:

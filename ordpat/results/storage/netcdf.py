@@ -132,7 +132,7 @@ def _read(dataset: xr.Dataset) -> tuple[str, Records]:
     stamps = labels.restored(dataset[_STAMPS].variable)[0] if _STAMPS in dataset else pd.Index([])
     settings = stored["settings"]
     for name in ("delay", "measure"):  # the dataset may have been cut before it was written
-        if isinstance(settings.get(name), tuple):
+        if isinstance(settings.get(name), tuple) and name in dataset.coords:
             kept = tuple(labels.restored(dataset[name].variable)[0].unique().tolist())
             settings[name] = kept if name in layout.levels else kept[0]
     records = Records(values, layout, settings, stored["options"], stored["notes"])
