@@ -107,11 +107,12 @@ def test_every_number_follows_its_definition(model):
 
 
 @pytest.mark.parametrize("formula", ["1", "condition"])
-def test_one_sample_and_pairs_are_mnes_exact_test(balance, formula):
+def test_one_sample_and_pairs_are_mnes_exact_test(formula):
+    res = OrdinalMeasure(DATA, "complexity").fit()  # MNE leaves tied draws to rounding
     is_paired = formula == "condition"
-    values = balance.estimate[:, 0] - balance.estimate[:, 1] * is_paired
+    values = res.estimate[:, 0] - res.estimate[:, 1] * is_paired
     t, adjusted, _ = mne.stats.permutation_t_test(values.to_numpy(), 10_000, verbose=False)
-    found = GroupTest(balance if is_paired else balance.sel(condition="task"), formula).fit()
+    found = GroupTest(res if is_paired else res.sel(condition="task"), formula).fit()
     assert_allclose(found.pvalue_adjusted[-1], adjusted)
     assert_allclose(found.statistic[-1], t * np.sqrt(8 / 9))
     alone = [

@@ -80,7 +80,8 @@ def _of_term(
     records: Records, term: str, columns: dict[str, parts.Cells], adjusted: Array, alpha: float
 ) -> Table:
     shown = np.flatnonzero((records.setting_of_each("term") == term) & records.exists)
-    title = f"{term}: {(adjusted[shown] < alpha).sum():,} of {len(shown):,} significant at {percent(alpha)}"
+    found = (adjusted[shown] < alpha).sum()
+    title = f"{term}: {found:,} of {len(shown):,} significant at {percent(alpha)}"
     if len(shown) > parts.ALL_TESTS_UP_TO:
         shown = parts.strongest(records, shown)
         title += f"; the {len(shown)} strongest"
