@@ -139,10 +139,18 @@ class TimeAxis:
             return None
         return np.concatenate([[0], np.rint(strides).astype(np.int64).cumsum()])
 
+    @property
+    def joins(self) -> Array:
+        """The positions that follow a gap which the container knows of."""
+        if not self.source.resumes or not isinstance(self.labels, pd.TimedeltaIndex):
+            return self.source.joins
+        stretch = np.searchsorted(self.source.resumes, self.labels.as_unit("ns").asi8, "right")
+        return np.union1d(np.flatnonzero(np.diff(stretch)) + 1, self.source.joins)
+
     def breaks(self, max_gap: Any) -> Array:
         """The positions that follow a join, or a step longer than ``max_gap``."""
         if max_gap is None:
-            return self.source.joins
+            return self.joins
         if not _checks.is_number(max_gap):
             limit = nanoseconds(duration(max_gap, "max_gap")) / self.tick("max_gap")
         elif not max_gap > 0:
@@ -159,7 +167,7 @@ class TimeAxis:
         is_gap = self.steps > limit * (1 + 1e-15) + self.rhythm()[1]
         if self.is_numeric and self._ticks.dtype.kind == "i":  # row numbers need not increase
             is_gap &= self._ticks[1:] > self._ticks[:-1]
-        return np.union1d(np.flatnonzero(is_gap) + 1, self.source.joins)
+        return np.union1d(np.flatnonzero(is_gap) + 1, self.joins)
 
     def period(self, breaks: Array, argument: str) -> tuple[float, float]:
         """The nanoseconds between samples, apart from ``breaks``, and their relative error."""

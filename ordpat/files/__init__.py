@@ -6,10 +6,14 @@ from typing import Any
 import pandas as pd
 
 from ordpat import _checks
+from ordpat.data.durations import NANOSECONDS, unit_named
 from ordpat.files import cells, source
-from ordpat.files.edf import is_edf, read_edf
+from ordpat.files.decoding import decode
+from ordpat.files.edf import read_edf
+from ordpat.files.edfheader import is_edf
+from ordpat.files.options import TextOptions
 from ordpat.files.selection import Selection
-from ordpat.files.text import TextOptions, read_text
+from ordpat.files.text import read_text
 
 
 def read_series(
@@ -23,8 +27,10 @@ def read_series(
     date_format: str | None = None,
     header: bool | None = None,
     skip_rows: int = 0,
-    na_values: str | Iterable[str] = (),
+    na_values: str | float | Iterable[str | float] = (),
     encoding: str | None = None,
+    time_unit: str | None = None,
+    transpose: bool = False,
 ) -> pd.DataFrame:
     """Read delimited text, compressed or not, or an EDF or BDF recording.
 
@@ -51,9 +57,13 @@ def read_series(
         Whether a row of names precedes the data.
     skip_rows : int
         Lines to pass over at the top.
-    na_values : str or iterable of str
-        More spellings of a missing value.
+    na_values : str, number, or iterable of them
+        More spellings of a missing value. A number matches however it is written.
     encoding : str, optional
+    time_unit : str, optional
+        The unit of a time column of plain numbers, such as ``"s"`` or ``"ms"``.
+    transpose : bool
+        Each row is a series, and time runs across the columns.
 
     Returns
     -------
@@ -74,7 +84,9 @@ def read_series(
         raise ValueError(f"sep must be one character, such as ';', not {sep!r}")
     if time is not None and time is not False and not isinstance(time, str):
         raise TypeError(f"time must be a column's name, or False for none, not {time!r}")
-    extra = [na_values] if isinstance(na_values, str) else na_values
+    extra = [na_values] if isinstance(na_values, str | int | float) else na_values
+    if time_unit is not None and unit_named(time_unit) is None:
+        raise ValueError(f"time_unit must be one of {', '.join(NANOSECONDS)}, not {time_unit!r}")
     options = TextOptions(
         sep,
         None if decimal is None else _checks.choice(decimal, "decimal", (".", ",")),
@@ -83,13 +95,12 @@ def read_series(
         None if header is None else _checks.flag(header, "header"),
         _checks.integer(skip_rows, "skip_rows", minimum=0),
         cells.MISSING | {str(value).strip().lower() for value in extra},
+        unit_named(time_unit),
+        _checks.flag(transpose, "transpose"),
     )
-    content = source.read_bytes(path)
-    if isinstance(content, bytes) and is_edf(content):
-        if time not in (None, "time") or options != _NO_OPTIONS or encoding:
-            raise ValueError("the file is EDF or BDF, so only columns (--column) applies to it")
-        return read_edf(content, columns)
-    return read_text(source.decode(content, encoding), columns, time, options)
-
-
-_NO_OPTIONS = TextOptions(None, None, None, None, None, 0, cells.MISSING)
+    with source.opened(path) as content:
+        if not isinstance(content, str) and is_edf(content):
+            if time not in (None, "time") or options != TextOptions() or encoding:
+                raise ValueError("the file is EDF or BDF, so only columns (--column) applies to it")
+            return read_edf(content, columns)
+        return read_text(decode(content, encoding), columns, time, options)

@@ -14,6 +14,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_PLAIN = re.compile(r"-?\d+([.,]\d+)?", re.ASCII)
 _DECORATION = re.compile(r"^([+-]?)[$€£¥] ?| ?[%$€£¥]$")
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([ '\u2019]\d{3})+([.,]\d*)?")
 
@@ -30,6 +31,8 @@ def kind(cell: str, missing: Collection[str] = MISSING) -> str:
     """``"missing"``, ``"date"``, ``"clock"``, ``"number"`` or ``"text"``."""
     if cell.lower() in missing:
         return "missing"
+    if _PLAIN.fullmatch(cell):
+        return "number"
     if _DATE.fullmatch(cell):
         return "date"
     if CLOCK.fullmatch(cell):

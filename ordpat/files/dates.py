@@ -7,37 +7,91 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._typing import Array
 from ordpat.files import cells
-from ordpat.files.table import Column
+from ordpat.files.columns import Column
 
+_LONGEST = 100
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
+_QUARTER = re.compile(r"\d{4}-?[qQ]\d")
+_ZONE = re.compile(r":\d\d[\d.,]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$")
+_TWELVE_HOURS = ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p")
 _NOT_A_DATE = (
     "is not a date like the others: correct it, give date_format (--date-format), or keep the "
     "order of the file with time=False (--no-time)"
 )
 
 
-def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -> pd.Index:
-    texts = list(column.cells)
-    if date_format is not None:
-        return _checked(column, _convert(texts, date_format), f"does not match {date_format!r}")
-    if column.kind == "clock":
-        return _times_of_day(column)
-    if all(re.fullmatch(r"\d{8}", text) for text in texts):
-        return _checked(column, _convert(texts, "%Y%m%d"), _NOT_A_DATE)
+class _Spellings:
+    """Cells that differ only in their digits are spelled alike, and can be rearranged together."""
 
-    parts = [cells.NUMERIC_DATE.fullmatch(text) for text in texts]
-    for row, (text, part) in enumerate(zip(texts, parts, strict=True)):
+    def __init__(self, column: Column) -> None:
+        lengths = column.lengths
+        if lengths.max() > _LONGEST:
+            raise column.complain(int(lengths.argmax()), _NOT_A_DATE)
+        self.texts = column.cells if column.letters is None else column.letters
+        self.letters = _letters(self.texts, max(lengths.max(), 1))
+        masked = self.letters - (self.letters - ord("0")) * (self.letters - ord("0") < 10)
+        masked = masked.view(f"V{masked[0].nbytes}").ravel()
+        starts = np.flatnonzero(np.append(True, masked[1:] != masked[:-1]))
+        kinds = pd.factorize(masked[starts].astype(object))[0]
+        kinds = np.repeat(kinds, np.diff(starts, append=len(masked)))
+        self.rows = np.split(kinds.argsort(kind="stable"), np.bincount(kinds).cumsum()[:-1])
+        self.examples = self.texts[[rows[0] for rows in self.rows]].astype(str).tolist()
+
+    def as_iso(self, order: str) -> Array:
+        """With an empty text where that order of day, month and year cannot be."""
+        out = np.empty(len(self.texts), object)
+        for rows, example in zip(self.rows, self.examples, strict=True):
+            if _ISO.fullmatch(example):
+                out[rows] = self.texts[rows].astype(str)
+            elif part := cells.NUMERIC_DATE.fullmatch(example):
+                out[rows] = _rearranged(self.letters[rows], part, order)
+            elif _QUARTER.fullmatch(example):
+                out[rows] = [_first_day(text) for text in self.texts[rows].astype(str).tolist()]
+            else:
+                out[rows] = self.texts[rows].astype(str)
+        return out
+
+
+def _letters(texts: Array, length: int) -> Array:
+    """A row of character codes for each text."""
+    try:
+        return texts.astype(f"S{length}").view(np.uint8).reshape(len(texts), -1)
+    except UnicodeError:
+        return texts.astype(f"U{length}").view(np.uint32).reshape(len(texts), -1)
+
+
+def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -> pd.Index:
+    if column.kind == "clock" and date_format is None:
+        return _times_of_day(column)
+    spellings = _Spellings(column)
+    examples = spellings.examples
+    has_zone = [bool(_ZONE.search(text)) for text in examples]
+    if (
+        any(has_zone)
+        and not all(has_zone)
+        and (date_format or all(map(_is_complete_date, examples)))
+    ):
+        raise ValueError("some time stamps have a time zone and some do not: write all alike")
+    is_zoned = any(has_zone)
+    if date_format is not None:
+        dates = _convert(column.cells, is_zoned, date_format)
+        return _checked(column, dates, f"does not match {date_format!r}")
+    if all(re.fullmatch(r"\d{8}", text) for text in examples):
+        return _checked(column, _convert(column.cells, False, "%Y%m%d"), _NOT_A_DATE)
+
+    parts = [cells.NUMERIC_DATE.fullmatch(text) for text in examples]
+    for rows, text, part in zip(spellings.rows, examples, parts, strict=True):
         if part is None and not _is_complete_date(text):
-            raise column.complain(row, _NOT_A_DATE)
-    short_years = any(not re.search(r"\d{4}", text.split(":")[0]) for text in texts)
+            raise column.complain(int(rows[0]), _NOT_A_DATE)
+    short_years = any(not re.search(r"\d{4}", text.split(":")[0]) for text in examples)
     orders = {None: ("dmy", "mdy"), True: ("dmy",), False: ("mdy",)}[dayfirst]
     if all(part is None or len(part[1]) == 4 for part in parts):
         orders = orders[:1]
     elif short_years and dayfirst is None:
         orders += ("ymd",)
-    readings = [
-        _convert(list(map(_as_iso, texts, parts, [order] * len(texts)))) for order in orders
-    ]
+    readings = [_convert(spellings.as_iso(order), is_zoned) for order in orders]
     valid = [dates for dates in readings if not dates.hasnans]
     if not valid:
         _checked(column, min(readings, key=lambda dates: dates.isna().sum()), _NOT_A_DATE)
@@ -65,41 +119,49 @@ def _is_complete_date(text: str) -> bool:
     return cells.kind(text) == "date" and has_year
 
 
-def _as_iso(text: str, part: re.Match[str] | None, order: str) -> str:
-    if quarter := re.fullmatch(r"(\d{4})-?[qQ]([1-4])", text):
-        return f"{quarter[1]}-{3 * int(quarter[2]) - 2:02}-01"
-    if part is None:
-        return text
-    fields = dict(zip("ymd" if len(part[1]) == 4 else order, part.groups()[:3], strict=True))
-    year, month, day = (int(fields[name]) for name in "ymd")
-    if len(fields["y"]) == 2:
-        year += 1900 if year >= 69 else 2000
-    elif len(fields["y"]) != 4:
+def _first_day(quarter: str) -> str:
+    return f"{quarter[:4]}-{3 * int(quarter[-1]) - 2:02}-01" if quarter[-1] in "1234" else ""
+
+
+def _rearranged(letters: Array, part: re.Match[str], order: str) -> Any:
+    spans = dict(zip("ymd" if len(part[1]) == 4 else order, map(part.span, (1, 2, 3)), strict=True))
+    year, month, day = (letters[:, slice(*spans[name])] for name in "ymd")
+    if year.shape[1] not in (2, 4) or day.shape[1] > 2:
         return ""
-    if month > 12:  # or a lenient parser would swap it with the day
-        return ""
-    return f"{year:04}-{month:02}-{day:02} {(part[4] or '').replace(',', '.')}".rstrip()
+    start = "2000-00-00" + (f" {part[4]}".replace(",", ".") if part[4] else "")
+    out = np.full(len(letters), start).view(np.uint32).reshape(len(letters), -1)
+    for digits, end in ((year, 4), (month, 7), (day, 10)):
+        out[:, end - digits.shape[1] : end] = digits
+    if part[4]:
+        clock = letters[:, slice(*part.span(4))]
+        out[:, 11:] = np.where(clock == ord(","), ord("."), clock)
+    if year.shape[1] == 2:
+        out[(out[:, 2:4] - ord("0")) @ [10, 1] >= 69, :2] = ord("1"), ord("9")
+    out[(out[:, 5:7] - ord("0")) @ [10, 1] > 12] = 0  # or a lenient parser would swap in the day
+    return out.view(f"U{len(start)}").ravel()
 
 
-def _convert(texts: list[str], date_format: str | None = None) -> Any:
-    has_zone = [bool(re.search(r":\d\d[\d.]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$", t)) for t in texts]
-    if any(has_zone) and not all(z or not t for z, t in zip(has_zone, texts, strict=True)):
-        raise ValueError("some time stamps have a time zone and some do not: write all alike")
-
+def _convert(texts: Array, is_zoned: bool, date_format: str | None = None) -> Any:
     def parse(style: str) -> Any:
         with warnings.catch_warnings():
             for category in (UserWarning, FutureWarning):  # such as for a zone that would be lost
                 warnings.simplefilter("error", category)
             try:
-                return pd.to_datetime(texts, format=style, errors="coerce", utc=any(has_zone))
+                return pd.to_datetime(
+                    texts, format=style, errors="coerce", utc=is_zoned, cache=False
+                )
             except Warning as problem:
                 raise ValueError(
                     f"cannot read the dates ({problem}): write them as ISO 8601"
                 ) from None
 
     dates = parse(date_format or "ISO8601")
-    if date_format is None and any(texts[i] for i in np.flatnonzero(dates.isna())):
-        return parse("mixed")  # month names, AM and PM
+    if date_format is None and any(texts[dates.isna()]):
+        for style in _TWELVE_HOURS:
+            if pd.notna(pd.to_datetime(texts[0], format=style, errors="coerce")):
+                dates = parse(style)
+        if any(texts[dates.isna()]):
+            return parse("mixed")  # month names
     return dates
 
 

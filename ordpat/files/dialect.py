@@ -10,7 +10,7 @@ from ordpat.files import cells
 
 WHITESPACE = " "
 _ONE_COLUMN = "\0"
-_COMMENT = re.compile(r"\s*(#(?!N/A|NAME|NULL|NUM|REF|DIV|VALUE|#{3,}\s*$)|%|//|```)")
+COMMENT = re.compile(r"\s*(#(?!N/A|NAME|NULL|NUM|REF|DIV|VALUE|#{3,}\s*$)|%|//|```)")
 _NUMBER_WITH_COMMA = re.compile(r"\s*[+-]?(\d{1,3}(\.\d{3})+|\d+),\d+([eE][+-]?\d+)?\s*")
 _GROUPED_NUMBER = re.compile(r"\s*[+-]?[1-9]\d{0,2}(,\d{3})+\.\d+\s*")
 Item = TypeVar("Item")
@@ -23,8 +23,10 @@ class Row(NamedTuple):
 
 class Rows(NamedTuple):
     rows: list[Row]  # neither blank nor comments
-    comments: list[Row]
+    comments: dict[int, str]  # by line, with spaces in the place of the mark
     sep: str
+    lines: list[str]  # as given, comments blanked
+    first_line: int
 
 
 def spread(items: Sequence[Item], count: int = 400) -> Sequence[Item]:
@@ -32,26 +34,26 @@ def spread(items: Sequence[Item], count: int = 400) -> Sequence[Item]:
     return items[:: len(items) // count | 1]
 
 
-def split_rows(text: str, sep: str | None, decimal: str | None, skip_rows: int) -> Rows:
-    lines = re.split(r"\r\n|\r|\n", text)
-    lines[:skip_rows] = [""] * min(skip_rows, len(lines))
+def split_rows(lines: list[str], first_line: int, sep: str | None, decimal: str | None) -> Rows:
+    lines = list(lines)
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         sep, lines[0] = sep or declared[1], ""
-    marks = {i: mark.end() for i, line in enumerate(lines) if (mark := _COMMENT.match(line))}
-    comments = {i: lines[i][end:] for i, end in marks.items()}
-    for i in comments:
-        lines[i] = ""
+    comments = {}
+    for i, line in enumerate(lines):
+        if mark := COMMENT.match(line):
+            comments[first_line + i], lines[i] = " " * mark.end() + line[mark.end() :], ""
     sep = sep or _find_separator([line for line in lines if line.strip()], decimal)
-    remarks = [Row(i + 1, row.cells) for i, line in comments.items() for row in _split([line], sep)]
-    return Rows(_split(lines, sep), remarks, sep)
+    return Rows(split(lines, sep, first_line), comments, sep, lines, first_line)
 
 
-def _split(lines: Sequence[str], sep: str) -> list[Row]:
+def delimiter(sep: str) -> str:
+    return "\x1f" if sep == _ONE_COLUMN else sep
+
+
+def split(lines: Sequence[str], sep: str, first_line: int = 1) -> list[Row]:
     if sep == WHITESPACE:
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(
-        lines, delimiter="\x1f" if sep == _ONE_COLUMN else sep, skipinitialspace=True
-    )
+    reader = csv.reader(lines, delimiter=delimiter(sep), skipinitialspace=True)
     rows, line = [], 1
     try:
         for row in reader:
@@ -59,10 +61,10 @@ def _split(lines: Sequence[str], sep: str) -> list[Row]:
             if reader.line_num > line and (reader.line_num == len(lines) or len(row) == 1):
                 raise csv.Error("a quotation mark is never closed")
             if any(row) or lines[line - 1].strip() == '""':  # pandas writes a lone NaN as ""
-                rows.append(Row(line, row))
+                rows.append(Row(first_line + line - 1, row))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise ValueError(f"line {line}: {error}; correct the line") from None
+        raise ValueError(f"line {first_line + line - 1}: {error}; correct the line") from None
     return rows
 
 
@@ -109,7 +111,7 @@ def _is_one_column_with_commas(lines: list[str], decimal: str | None) -> bool:
     if decimal == ",":
         return True
     if first:  # the header shows how many columns there are
-        return len(_split([lines[first - 1]], ",")[0].cells) == 1
+        return len(split([lines[first - 1]], ",")[0].cells) == 1
     if any(re.search(r",0\d", line) for line in numbers) or 10 * len(numbers) < 9 * len(sample):
         return True
     raise ValueError(

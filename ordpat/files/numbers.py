@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat.files import cells
+from ordpat.files.columns import Column
 from ordpat.files.dialect import spread
-from ordpat.files.table import Column
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -23,7 +23,7 @@ _THOUSANDS = {".": ",", ",": "."}
 
 def decimal_evidence(columns: list[Column]) -> str | None:
     """The decimal mark, if some cells can be read with one mark only and none with the other."""
-    marks = {mark for column in columns for mark in _votes(spread(list(column.cells)))}
+    marks = {mark for column in columns for mark in _votes(spread(column.sample, 60))}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -40,6 +40,15 @@ def read_numbers(
     column: Column, decimal: str | None, elsewhere: str | None, sep: str, missing: Collection[str]
 ) -> Any:
     """``decimal`` is the user's word, and ``elsewhere`` the evidence of the file's columns."""
+    parsed = column.parsed
+    if parsed is not None and (
+        parsed.dtype.kind == "i"
+        or decimal
+        or elsewhere
+        or not column.body.has_points
+        or "." in _votes(column.sample)
+    ):
+        return parsed
     codes, distinct = pd.factorize(column.cells)
     texts = [None if cell.lower() in missing else cells.bare_number(cell) for cell in distinct]
     present = [text for text in texts if text is not None]
@@ -52,10 +61,8 @@ def read_numbers(
     plain = []
     for code, text in enumerate(texts):
         if text is not None and not spelling.fullmatch(text):
-            raise column.complain(
-                int(np.argmax(codes == code)),
-                "is not a number: correct it, or list it in na_values (--na-values) as missing",
-            )
+            row = int(np.argmax(codes == code))
+            raise column.complain(row, f"is not a number: {_remedy(column, row)}")
         plain.append(text and text.replace(thousands, "").replace(decimal, "."))
 
     if all(text is None or text.lstrip("+-").isdigit() for text in plain):
@@ -66,6 +73,22 @@ def read_numbers(
         if 2**53 < largest < 2**63:
             return pd.array(whole, dtype="Int64")[codes]
     return np.array([np.nan if text is None else float(text) for text in plain])[codes]
+
+
+def _remedy(column: Column, row: int) -> str:
+    if row or column.is_named:
+        return "correct it, or list it in na_values (--na-values) as missing"
+    line = column.lines[0]
+    return (
+        "correct it or, if the line holds no data, take it for names with header=True (--header) "
+        f"or pass over it with skip_rows={line} (--skip-rows {line})"
+    )
+
+
+def codes_in(spellings: Collection[str]) -> list[float]:
+    """The numbers among the spellings of a missing value: -1 also stands for -1.0."""
+    plain = (text.replace(",", ".") for text in map(cells.bare_number, spellings))
+    return [float(text) for text in plain if _SPELLINGS["."].fullmatch(text)]
 
 
 def _usual_mark(column: Column, texts: list[str], sep: str) -> str:

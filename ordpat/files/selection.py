@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+from ordpat._errors import warn
+
 Selection: TypeAlias = str | Sequence[str] | Callable[[str], bool] | None
 
 
@@ -29,6 +31,10 @@ def find(names: list[str], wanted: str) -> str:
     if not isinstance(wanted, str):
         raise TypeError(f"columns are named by strings, not {wanted!r}: choose from {names}")
     if wanted in names:
+        if f"{wanted}.1" in names:
+            warn(
+                f"several columns are named {wanted!r}. This is the first; '{wanted}.1' is the next"
+            )
         return wanted
     alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
     if len(alike) == 1:
@@ -36,4 +42,6 @@ def find(names: list[str], wanted: str) -> str:
     is_position = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
     if is_position and not any(name.isdecimal() for name in names):
         return names[int(wanted) - 1]
+    if len(holding := [x for x in names if f" {wanted.casefold()} " in f" {x.casefold()} "]) > 1:
+        raise ValueError(f"the column {wanted!r} is ambiguous: choose from {holding}")
     raise ValueError(f"the file has no column {wanted!r}: choose from {names}")

@@ -1,37 +1,54 @@
-"""From a path or a stream to bytes, and from bytes to text."""
+"""From a path or a stream to bytes, which stay on disk where they can."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
 import os
-import re
+import threading
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, TypeAlias
 
-from ordpat._errors import warn
-
-_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SPREADSHEET = "the file is a spreadsheet workbook: save the sheet as CSV"
 
 
-def read_bytes(path: Any) -> bytes | str:
+class FileBytes:
+    """A file that slices as bytes do. Unlike a memory map, it never counts as memory in use."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._size = file, os.fstat(file.fileno()).st_size
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, part: slice) -> bytes:
+        start, stop, _ = part.indices(self._size)
+        with self._lock:
+            self._file.seek(start)
+            return self._file.read(max(stop - start, 0))
+
+
+Bytes: TypeAlias = bytes | FileBytes
+
+
+@contextmanager
+def opened(path: Any) -> Iterator[Bytes | str]:
     """The content, decompressed according to its first bytes. A text stream gives text."""
-    if isinstance(path, str | os.PathLike):
-        content = Path(path).expanduser().read_bytes()
-    elif hasattr(path, "read"):
-        content = path.read()
+    if hasattr(path, "read"):
+        yield _unpacked(path.read())
+    elif isinstance(path, str | os.PathLike):
+        with Path(path).expanduser().open("rb") as file:
+            yield _unpacked(FileBytes(file) if file.seekable() else file.read())
     else:
         raise TypeError(f"path must be a file name or an open file, not {type(path).__name__}")
+
+
+def _unpacked(content: Bytes | str) -> Bytes | str:
     if isinstance(content, str):
         return content
     try:
@@ -49,69 +66,22 @@ def read_bytes(path: Any) -> bytes | str:
         ) from None
 
 
-def _decompress(content: bytes) -> bytes:
-    if content.startswith(b"\x1f\x8b"):
-        return gzip.decompress(content)
-    if content.startswith(b"BZh") and content[4:10] == b"1AY&SY":
-        return bz2.decompress(content)
-    if content.startswith(b"\xfd7zXZ\0"):
-        return lzma.decompress(content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+def _decompress(content: Bytes) -> Bytes:
+    head = content[:10]
+    if head.startswith(b"\x1f\x8b"):
+        return gzip.decompress(content[:])
+    if head.startswith(b"BZh") and head[4:] == b"1AY&SY":
+        return bz2.decompress(content[:])
+    if head.startswith(b"\xfd7zXZ\0"):
+        return lzma.decompress(content[:])
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(_SPREADSHEET)
-    if not content.startswith(b"PK\x03\x04"):
+    if not head.startswith(b"PK\x03\x04"):
         return content
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with zipfile.ZipFile(io.BytesIO(content[:])) as archive:
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if "[Content_Types].xml" in names or "mimetype" in names:
             raise ValueError(_SPREADSHEET)
         if len(names) != 1:
             raise ValueError(f"the archive holds {len(names)} files: unpack the one to be read")
         return archive.read(names[0])
-
-
-def decode(content: bytes | str, encoding: str | None) -> str:
-    if isinstance(content, bytes):
-        encoding = encoding or _detect(content)
-        try:
-            content = content.decode(encoding)
-        except (UnicodeError, LookupError) as error:
-            raise ValueError(
-                f"cannot read the file as {encoding} ({error}): name its encoding (--encoding)"
-            ) from None
-    if "\0" in content:
-        raise ValueError("the file is neither text nor EDF/BDF: export it as CSV")
-    return content.lstrip("\ufeff").rstrip("\x1a")
-
-
-def _detect(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[:4096:2], content[1:4096:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    if b"\0" in content:
-        return "latin-1"  # binary, which the caller reports
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        encoding = _code_page(content)
-        warn(
-            f"the file is not UTF-8 and was read as {encoding}. The numbers do not depend on that; "
-            "if names look wrong, name its encoding (--encoding)"
-        )
-        return encoding
-    return "utf-8"
-
-
-def _code_page(content: bytes) -> str:
-    """Detectors need whole foreign words; a few accents among ASCII are taken as Western."""
-    from charset_normalizer import from_bytes
-
-    lines = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
-    best = from_bytes(lines).best() if re.search(rb"[\x80-\xff]{3}", lines) else None
-    if best is not None and "0,\n".encode(best.encoding) == b"0,\n":
-        return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", lines) else "cp1252"

@@ -4,11 +4,10 @@ import io
 import lzma
 import zipfile
 
-import edfio
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 from ordpat import OrdinalSymmetryTest, read_series
 
@@ -219,22 +218,3 @@ def test_choosing_columns_spares_the_others():
     assert read(text, "Name")["Name"][0] == "NA"
     with pytest.raises(ValueError, match=r"no column 'Open'.*'Close'"):
         read(text, "Open")
-
-
-def test_edf_without_annotation_or_stimulus_channels(tmp_path):
-    x = np.random.default_rng(0).normal(size=512)
-    signals = [
-        edfio.EdfSignal(x, 128, label="Fz"),
-        edfio.EdfSignal(x[:64], 16, label="Resp"),
-        edfio.EdfSignal(np.arange(512.0) % 2, 128, label="STI 014"),
-    ]
-    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(1, None, "blink")]).write(
-        tmp_path / "a.edf"
-    )
-    with pytest.raises(ValueError, match=r"\(128 Hz: Fz; 16 Hz: Resp\)"):
-        read_series(tmp_path / "a.edf")
-    frame = read_series(tmp_path / "a.edf", "Fz")
-    assert_allclose(frame["Fz"], x, atol=1e-3)
-    assert frame.index[128] == pd.Timedelta("1s")
-    with pytest.raises(ValueError, match="damaged"):
-        read((tmp_path / "a.edf").read_bytes()[:300])

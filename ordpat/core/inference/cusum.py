@@ -46,8 +46,8 @@ def cusum_path(cosines: Array, nobs: int) -> tuple[Array, int, Array]:
     """
     terms = len(cosines)
     basis, sizes, mixes = np.linalg.svd(cosines, full_matrices=False)
-    common = max(np.count_nonzero(sizes * sizes / terms * nobs >= _FEWEST_EVENTS), 1)
-    rank = min(int(is_present(sizes[None]).sum()), int(common), terms // 2, _MOST_DIRECTIONS)
+    common = max(int((sizes * sizes / terms * nobs >= _FEWEST_EVENTS).sum()), 1)
+    rank = min(int(is_present(sizes[None]).sum()), common, terms // 2, _MOST_DIRECTIONS)
     parts = step_shapes(terms) @ basis[:, :rank]
     path = (parts * parts).sum(axis=1)
     noise = math.sqrt(max(path.max() * (1 - path.max()), 1e-12) / (terms - rank))

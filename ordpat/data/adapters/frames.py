@@ -13,6 +13,7 @@ from ordpat.data.layout import Layout
 from ordpat.data.recording import (
     NOTES_ATTRIBUTE,
     REPEATS_ATTRIBUTE,
+    RESUMES_ATTRIBUTE,
     TIME_ATTRIBUTE,
     Axes,
     Recording,
@@ -47,8 +48,10 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
 
 def stamps_of(labels: pd.Index, attrs: dict[Hashable, Any]) -> Stamps:
     """With what `read_series` found out, if these labels are still its time axis."""
-    is_read = labels.name is not None and attrs.get(TIME_ATTRIBUTE) == labels.name
-    return Stamps(labels, labels.name, is_read, may_repeat=is_read and REPEATS_ATTRIBUTE in attrs)
+    if labels.name is None or attrs.get(TIME_ATTRIBUTE) != labels.name:
+        return Stamps(labels, labels.name)
+    resumes = tuple(attrs.get(RESUMES_ATTRIBUTE, ()))
+    return Stamps(labels, labels.name, True, may_repeat=REPEATS_ATTRIBUTE in attrs, resumes=resumes)
 
 
 def date_columns(frame: pd.DataFrame) -> list[Hashable]:

@@ -1,6 +1,7 @@
 """The rows of a long table: checked, grouped, and with their time stamps."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ def time_stamps(table: pd.DataFrame, time: Hashable, order: Array) -> Stamps:
             f"time={time!r} holds text such as {labels[0]!r}, whose order in time is not certain: "
             "convert it with pandas.to_datetime(..., format=...)"
         )
-    return Stamps(stamps[order], time, True, may_repeat=stamps_of(labels, table.attrs).may_repeat)
+    return replace(stamps_of(labels, table.attrs), labels=stamps[order], name=time, is_time=True)
 
 
 def grouped(table: pd.DataFrame, keys: list[Any]) -> tuple[Array, Pieces]:
