@@ -1,12 +1,13 @@
 import io
 import json
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from ordpat import OrdinalSymmetryTest, simulate
+from ordpat import OrdinalMeasure, OrdinalSymmetryTest, simulate
 from ordpat.cli import main
 
 X = simulate.ar(600, 0.5, "exponential", size=2, rng=0)
@@ -117,6 +118,12 @@ def test_nothing_in_a_file_is_evaluated(run, tmp_path):
         ("plain.txt --adjust best", "best"),
         ("plain.txt --plot nowhere/out.png", "nowhere"),
         ("plain.txt --encoding klingon", "klingon"),
+        ("plain.txt plain.txt", "twice"),
+        ("plain.txt wide.csv --column 1 --step 4", "--window"),
+        ("plain.txt --measure entropy --method omnibus", "--method has no effect"),
+        ("plain.txt --measure entropy --adjust holm", "no p-values"),
+        ("plain.txt --window 700", "--window 700 is longer"),
+        ("wide.csv --column a --delay 36h", "--delay 36h is 1.5 samples"),
         ("plain.txt --bogus", "--bogus"),
     ],
 )
@@ -124,3 +131,70 @@ def test_bad_input_gets_one_line_and_status_2(run, arguments, message):
     status, out, err = run(*arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def rows(out):
+    return pd.DataFrame(json.loads(out))
+
+
+def test_a_study_is_one_table_adjusted_across_its_files(run):
+    np.savetxt("other.txt", X[1, :400])
+    status, out, err = run(
+        "plain.txt",
+        "absent.txt",
+        "--window",
+        "200",
+        "other.txt",
+        "wide.csv",
+        "--adjust",
+        "bonferroni",
+        "--format",
+        "json",
+    )
+    assert (status, [line.split(": ")[2] for line in err.splitlines()]) == (
+        2,
+        ["absent.txt", "wide.csv"],
+    )
+    right = OrdinalSymmetryTest(np.append(X[0], X[1, :400])).windows(200).fit().pvalue
+    assert list(rows(out)["file"]) == ["plain.txt"] * 3 + ["other.txt"] * 2
+    assert_allclose(rows(out)[["pvalue", "pvalue_adjusted"]].T, [right, np.minimum(5 * right, 1)])
+    assert run("plain.txt", "other.txt", "--plot", "out.png")[::2] == (0, "")
+
+
+def test_a_terminal_gets_a_progress_bar_and_one_word_of_compiling(run, monkeypatch):
+    def analyse(*_):
+        numba.njit(lambda: 0)()
+        return OrdinalSymmetryTest(X[0]).fit()
+
+    monkeypatch.setattr("ordpat.cli.analyse", analyse)
+    assert run("a", "b")[2].count("compiling") == 0
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    err = run("a", "b")[2]
+    assert (err.count("compiling"), "2/2" in err) == (1, True)
+
+
+def test_measures_durations_the_omnibus_test_and_change_points(run):
+    def found(options):
+        return rows(run("wide.csv", "--column", "a", "--format", "json", *options.split())[1])
+
+    measure = OrdinalMeasure(FRAME["a"], ["entropy", "balance"], delay=[1, 2])
+    table = found("--measure entropy balance --delay 1D 48h")
+    assert_allclose(
+        table[["estimate", "std_err"]], measure.fit().to_frame()[["estimate", "std_err"]]
+    )
+    assert list(table["delay"].unique()) == [86_400, 172_800]
+    test = OrdinalSymmetryTest(FRAME["a"])
+    assert found("--method omnibus")["pvalue"][0] == test.fit("omnibus").pvalue
+    for options, model in (("", test), ("--measure entropy", OrdinalMeasure(FRAME["a"]))):
+        row, change = found(f"--change-point {options}").iloc[0], model.change_point()
+        assert (row["pvalue"], row["location"]) == (change.pvalue, change.location.isoformat())
+
+
+def test_the_advice_on_durations_names_flags_and_works(run):
+    pd.DataFrame({"clock": np.arange(600) * 4, "y": X[0]}).to_csv("ms.csv", index=False)
+    typed = "ms.csv", "--column", "y", "--window", "800ms"
+    err = run(*typed)[2]
+    assert "--window is a duration" in err
+    assert "pandas" not in err
+    out = run(*typed, "--time", "clock", "--time-unit", "ms", "--format", "json")[1]
+    assert_allclose(rows(out)["pvalue"], OrdinalSymmetryTest(X[0]).windows(200).fit().pvalue)

@@ -1,0 +1,85 @@
+"""From one file to its results."""
+
+import argparse
+import io
+import sys
+import warnings
+from typing import Any
+
+import pandas as pd
+
+import ordpat
+from ordpat.cli.arguments import given
+
+_READING = (
+    *("time", "sep", "decimal", "dayfirst", "date_format", "time_unit"),
+    *("header", "skip_rows", "na_values", "encoding", "transpose"),
+)
+
+
+def analyse(file: str | None, args: argparse.Namespace, progress: bool | str) -> Any:
+    """Without a file, the example."""
+    frame = _load(file, args)
+    options = given(args, "symmetry", "order", "ties", "missing", "max_gap") | {"rng": args.seed}
+    for name, values in given(args, "delay", "measure").items():
+        options[name] = values if len(values) > 1 else values[0]
+    kind: Any = ordpat.OrdinalMeasure if args.measure else ordpat.OrdinalSymmetryTest
+    if args.formula is None:
+        model = kind(_choose(frame, args), **options)
+    else:
+        model = kind.from_formula(args.formula, frame, frame.index.name, **options)
+    if args.window is not None:
+        model = model.windows(args.window, args.step)
+    run = model.change_point if args.change_point else model.fit
+    return run(progress=progress, **given(args, "method", "kernel", "bandwidth"))
+
+
+def _load(file: str | None, args: argparse.Namespace) -> pd.DataFrame:
+    def read(columns: Any) -> pd.DataFrame:
+        source = io.BytesIO(content) if isinstance(content, bytes) else content
+        return ordpat.read_series(source, columns, **given(args, *_READING))
+
+    content: Any = sys.stdin.buffer.read() if file == "-" else file
+    if file is None:
+        from statsmodels.datasets import sunspots
+
+        content = sunspots.load_pandas().data.to_csv(index=False).encode()
+    if args.formula is None:
+        return read(args.column)
+    from ordpat.data.formulas.parsing import parse
+
+    formula, names = parse(args.formula), []
+
+    def is_mentioned(name: str) -> bool:  # a fault in another column must not stop the test
+        names.append(name)
+        return name in formula.variables
+
+    frame = read(is_mentioned)
+    for name in formula.columns:
+        if name not in names:
+            raise ValueError(
+                f"the file has no column {name!r}: choose from {list(dict.fromkeys(names))}"
+            )
+    return frame
+
+
+def _choose(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame | pd.Series:
+    if args.column:
+        if frame.columns.empty:
+            raise ValueError("--column names only the time axis: choose a column of measurements")
+        return frame.squeeze(axis=1)
+    numeric = frame.select_dtypes("number")
+    if args.all_columns and (text := [name for name in frame if name not in numeric]):
+        warnings.warn(f"columns that are not numeric were left out: {text}", stacklevel=1)
+    if not args.all_columns:
+        numeric = numeric.dropna(axis=1, how="all")
+    if numeric.columns.empty:
+        raise ValueError("the file has no numeric column: check it, and its separator (--sep)")
+    if args.all_columns:
+        return numeric
+    if len(numeric.columns) > 1:
+        raise ValueError(
+            f"the file has several numeric columns, {list(numeric.columns)}: choose with "
+            "--column NAME, or test each with --all-columns"
+        )
+    return numeric.squeeze(axis=1)
