@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from ordpat._typing import Array
 
@@ -26,6 +27,16 @@ def _compile(function: Function, **options: Any) -> Function:
 def compiled(function: Function) -> Function:
     """Compile on first use, cache on disk and release the GIL."""
     return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """For a step of another compiled function. Python cannot call it, which saves compiling."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def primitive(function: Callable[..., Any]) -> Any:
+    """For a function that emits its own instructions."""
+    return intrinsic(function)
 
 
 def compiled_sums(function: Function) -> Function:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import signal
 
 from ordpat import OrdinalSymmetryTest, pattern_covariance, simulate
 from ordpat.core.moments import hac
@@ -17,7 +18,7 @@ def rough(n, seed=0):
     return x
 
 
-# Between them, these shapes reach the direct filter, the pairs and the FFT.
+# Between them, these shapes reach the running sums, the pairs and the FFT.
 @pytest.mark.parametrize(("order", "n"), [(2, 30), (3, 700), (3, 2300), (4, 1200), (5, 300)])
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("bandwidth", [0.6, 8, 17.3, 1100])
@@ -31,13 +32,24 @@ def test_covariance_is_the_double_sum(order, n, kernel, bandwidth):
         )
 
 
-@pytest.mark.parametrize(("order", "n"), [(3, 80_000), (4, 2_200_000)])
-def test_the_direct_sums_and_the_fft_agree_across_their_blocks(order, n, monkeypatch):
-    x = rough(n)
-    direct = pattern_covariance(x, order, bandwidth=12.5)
-    monkeypatch.setattr(hac, "_FILTER_LAGS", 0)
+@pytest.mark.parametrize("kernel", ["bartlett", "parzen"])
+@pytest.mark.parametrize("bandwidth", [1.001, 63.4, 5000.5])
+def test_running_sums_do_not_drift_over_a_long_series(kernel, bandwidth):
+    n, rows = 300_000, oracles.indicators(rough(3000))
+    x = np.tile(np.append(rough(3000)[:-1], np.nan), 100)
+    rows = np.tile(np.vstack([rows[:-1], np.full((3, 6), np.nan)]), (100, 1))
+    z = np.nan_to_num(rows - np.nanmean(rows, axis=0))
+    weights = oracles.kernel(kernel, np.arange(-6000, 6001) / bandwidth)
+    right = z.T @ signal.fftconvolve(z, weights[:, None], "same") / (n - np.isnan(rows[:, 0]).sum())
+    assert_allclose(pattern_covariance(x, kernel=kernel, bandwidth=bandwidth), right, atol=2e-12)
+
+
+def test_the_pairs_and_the_fft_agree_across_their_blocks(monkeypatch):
+    x = rough(2_200_000)
+    direct = pattern_covariance(x, 4, bandwidth=12.5)
+    monkeypatch.setattr(hac, "_FEW_LAGS", 0)
     monkeypatch.setattr(hac, "_PAIR_LAGS_PER_COLUMN", 0)
-    assert_allclose(pattern_covariance(x, order, bandwidth=12.5), direct, atol=1e-10)
+    assert_allclose(pattern_covariance(x, 4, bandwidth=12.5), direct, atol=1e-10)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -3,24 +3,22 @@
 Each pattern contributes a row z_t of a sparse table. The sum over pairs, sum k(l) z_t z_{t+l}', is
 taken over l >= 0 and then symmetrised. Three ways to order that one sum suit different shapes:
 
-    few columns     filter blocks of each column, in vector registers     O(n lags width)
-    many columns    add kernel weights to pairs of states                 O(n lags)
-    many lags       filter each column by FFT                             O(n log(lags) width)
+    running sums    for the Parzen and Bartlett kernels         O(n width)
+    pairs           add kernel weights to pairs of states       O(n lags)
+    FFT             filter each column                          O(n log(lags) width)
 """
 
 import numpy as np
 from scipy import sparse
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import aligned_zeros, compiled, compiled_sums
+from ordpat.core.jit import compiled
 from ordpat.core.moments.kernels import LagWeights
+from ordpat.core.moments.runningsums import sum_by_running_sums
 from ordpat.core.scores.table import Scores
 
-_FEW_COLUMNS = 16
-_LANES = 8  # stretches of time filtered side by side, one in each slot of a vector register
-_LANE_LENGTH = 256
-_FILTER_LAGS = 768  # where the FFT overtakes the direct filter
-_PAIR_LAGS_PER_COLUMN = 40  # where it overtakes the pairs
+_FEW_COLUMNS = 16  # up to here, running sums beat the pairs however few the lags
+_FEW_LAGS, _PAIR_LAGS_PER_COLUMN = 600, 40  # where the FFT overtakes the pairs
 _PAIR_BLOCK = 1 << 21  # patterns indexed by state at a time
 
 
@@ -29,81 +27,20 @@ def long_run_covariance(scores: Scores, lags: LagWeights, center: bool) -> Array
     states, rows, width = scores.states, scores.table.rows, scores.table.width
     nobs, means = np.maximum(states.nobs, 1), scores.means * center
     out = np.zeros((len(nobs), width, width))
-    has_few_columns = width <= _FEW_COLUMNS
-    has_many_lags = lags.nlags > (
-        _FILTER_LAGS if has_few_columns else _PAIR_LAGS_PER_COLUMN * width
-    )
-    chosen = np.flatnonzero(~has_many_lags)
-    series = chosen, states.codes, states.offsets, lags.weights, lags.offsets, rows, means
-    if len(chosen) and has_few_columns:
-        steps = _LANE_LENGTH + int(lags.nlags[chosen].max()) + 8
-        _sum_by_filter(*series, aligned_zeros(width + 1, steps * _LANES), out)
-    elif len(chosen):
-        _sum_by_pairs(*series, out)
+    is_running = bool(lags.kernel.pieces) & (width <= np.maximum(lags.nlags, _FEW_COLUMNS))
+    has_many_lags = ~is_running & (lags.nlags > max(_FEW_LAGS, _PAIR_LAGS_PER_COLUMN * width))
+    if len(chosen := np.flatnonzero(is_running)):
+        sum_by_running_sums(scores, chosen, lags.kernel, lags.bandwidths, means, out)
+    if len(chosen := np.flatnonzero(~is_running & ~has_many_lags)):
+        _sum_by_pairs(
+            chosen, states.codes, states.offsets, lags.weights, lags.offsets, rows, means, out
+        )
     for i in np.flatnonzero(has_many_lags):
         own = states.codes[states.offsets[i] : states.offsets[i + 1]]
         weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
         _sum_by_fft(own, weights, rows, means[i], out[i])
     out /= nobs[:, None, None]
     return out + out.transpose(0, 2, 1)
-
-
-@compiled_sums
-def _sum_by_filter(
-    chosen: Array,
-    states: Array,
-    offsets: Array,
-    weights: Array,
-    weight_offsets: Array,
-    rows: SparseRows,
-    means: Array,
-    scratch: Array,
-    out: Array,
-) -> None:
-    """Lanes are interleaved, so a lag is a shift by whole vectors and every load is aligned."""
-    indptr, indices, data = rows
-    skipped, width = len(indptr) - 2, means.shape[1]
-    table = np.zeros((width, skipped + 1))
-    block = np.zeros(scratch.shape[1], np.uint16)
-    kernel = np.zeros(_FILTER_LAGS + 8)
-    smooth = scratch[width]
-    for series in chosen:
-        own = states[offsets[series] : offsets[series + 1]]
-        given = weights[weight_offsets[series] : weight_offsets[series + 1]]
-        nlags = (len(given) + 7) // 8 * 8
-        for lag in range(nlags):
-            kernel[lag] = given[lag] if lag < len(given) else 0.0
-        for state in range(skipped):
-            for c in range(width):
-                table[c, state] = -means[series, c]
-            for entry in range(indptr[state], indptr[state + 1]):
-                table[indices[entry], state] += data[entry]
-
-        for first in range(0, len(own), _LANES * _LANE_LENGTH):
-            length = min(_LANE_LENGTH, (len(own) - first + _LANES - 1) // _LANES)
-            count = length * _LANES
-            for lane in range(_LANES):
-                stretch = own[first + lane * length :]
-                for t in range(length + nlags):
-                    block[t * _LANES + lane] = stretch[t] if t < len(stretch) else skipped
-            for c in range(width):
-                for t in range(count + nlags * _LANES):
-                    scratch[c, t] = table[c, block[t]]
-            for c in range(width):
-                for t in range(count):
-                    smooth[t] = 0
-                for lag in range(0, nlags, 8):  # eight lags a pass spare seven loads and stores
-                    z, k = scratch[c, lag * _LANES :], kernel[lag:]
-                    for t in range(count):
-                        total = smooth[t]
-                        for j in range(8):
-                            total += k[j] * z[t + j * _LANES]
-                        smooth[t] = total
-                for other in range(width):
-                    total = 0.0
-                    for t in range(count):
-                        total += scratch[other, t] * smooth[t]
-                    out[series, other, c] += total
 
 
 @compiled

@@ -11,10 +11,12 @@ from ordpat._typing import Array
 @dataclass(frozen=True)
 class Kernel:
     weight: Callable[[Array], Array]  # of lag / bandwidth, within the support
-    truncated: bool  # zero from lag = bandwidth on
     exponent: int  # Andrews' characteristic exponent q
     andrews_constant: float
     square_integral: float
+    # If there are any, the kernel is the sum of size * max(end - x, 0) ** degree over two pieces.
+    pieces: tuple[tuple[float, float], ...] = ()
+    degree: int = 0  # 1 or 3
 
 
 def _bartlett(x: Array) -> Array:
@@ -36,9 +38,9 @@ def _quadratic_spectral(x: Array) -> Array:
 
 
 KERNELS = {
-    "bartlett": Kernel(_bartlett, True, 1, 1.1447, 2 / 3),
-    "parzen": Kernel(_parzen, True, 2, 2.6614, 151 / 280),
-    "quadratic-spectral": Kernel(_quadratic_spectral, False, 2, 1.3221, 1),
+    "bartlett": Kernel(_bartlett, 1, 1.1447, 2 / 3, ((0, 0.5), (1, 1)), 1),
+    "parzen": Kernel(_parzen, 2, 2.6614, 151 / 280, ((-8, 0.5), (2, 1)), 3),
+    "quadratic-spectral": Kernel(_quadratic_spectral, 2, 1.3221, 1),
 }
 
 
@@ -46,18 +48,20 @@ KERNELS = {
 class LagWeights:
     """One-sided kernel weights of several series, end to end. Lag 0 has half its weight."""
 
+    kernel: Kernel
+    bandwidths: Array
     weights: Array
     offsets: Array
 
     @classmethod
     def build(cls, kernel: Kernel, bandwidths: Array, lengths: Array) -> "LagWeights":
         bandwidths = np.maximum(bandwidths, 1e-100)  # Andrews' rule can give zero: lag 0 alone
-        nlags = np.minimum(np.ceil(bandwidths), lengths) if kernel.truncated else lengths
+        nlags = np.minimum(np.ceil(bandwidths), lengths) if kernel.pieces else lengths
         nlags = np.maximum(nlags, 1).astype(np.int64)
         offsets = np.concatenate([[0], np.cumsum(nlags)])
         weights = kernel.weight(_lags(offsets) / np.repeat(bandwidths, nlags))
         weights[offsets[:-1]] = 0.5
-        return cls(weights, offsets)
+        return cls(kernel, bandwidths, weights, offsets)
 
     @property
     def nlags(self) -> Array:
