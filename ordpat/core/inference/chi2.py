@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.jit import compiled
+from ordpat.core.jit import compiled, inlined
 
 _AGREEMENT = 1e-6  # between successive sums; the later one is then good to about its square
 _NEGLIGIBLE = 1e-14
@@ -139,7 +139,7 @@ def _evaluate(points: Array, law: Array, all_weights: Array, all_df: Array, out:
         out[2, i] = density
 
 
-@compiled
+@inlined
 def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
     """Tail and density for K(s) = -sum(df log(1 - rates s)) / 2. Overwrites ``rates``."""
     low, high = -700.0, 36.0
@@ -174,25 +174,17 @@ def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
     while halvings <= _MOST_HALVINGS:
         if halvings == 0:
             tail, density = 0.5, 0.5
-        u, size = step, 1.0
-        while _NEGLIGIBLE < size < 100 and u < 300:
-            grow = math.exp(u)
+        grow, size, stride = math.exp(step), 1.0, math.exp(step if halvings == 0 else 2 * step)
+        while _NEGLIGIBLE < size < 100 and grow < 1e120:
             sinh, cosh = (grow - 1 / grow) / 2, (grow + 1 / grow) / 2
             x, y = spread * lean * (cosh - 1), spread * sinh  # s = saddle (1 + x + i y)
-            log_size, phase = -q * x, -q * y
-            for j in range(len(rates)):
-                if rates[j] != 0:
-                    real, imaginary = 1 - rates[j] * x, rates[j] * y
-                    log_size -= df[j] * math.log(real * real + imaginary * imaginary) / 4
-                    phase += df[j] * math.atan2(imaginary, real) / 2
-            size = math.exp(log_size)
-            cos, sin = size * math.cos(phase), size * math.sin(phase)
+            cos, sin, size = _integrand(q, rates, df, x, y)
             real, imaginary = cos * cosh + sin * lean * sinh, sin * cosh - cos * lean * sinh
             distance = (1 + x) * (1 + x) + y * y
             density += real
             tail += (real * (1 + x) + imaginary * y) / distance
             size *= cosh / math.sqrt(distance) * spread
-            u += step if halvings == 0 else 2 * step
+            grow *= stride
         if size >= 100:  # weights of both signs can make the integrand grow on a leaning path
             lean, step, halvings = lean / 4, 0.5, 0
             continue
@@ -201,3 +193,38 @@ def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
             return min(max(tail * scale, 0.0), 1.0), max(density * scale * saddle, 0.0)
         last, step, halvings = tail * step, step / 2, halvings + 1
     return np.nan, np.nan
+
+
+@inlined
+def _integrand(q: float, rates: Array, df: Array, x: float, y: float) -> tuple[float, float, float]:
+    """exp(-q z) times the product of (1 - rates z)^(-df / 2) at z = x + i y, and its modulus.
+
+    Factors with one degree of freedom share one square root, whose sign changes each time that
+    their product turns past the negative axis. That spares each a logarithm and an angle.
+    """
+    log_size, phase = -q * x, -q * y
+    real, imaginary, is_upper, is_negated = 1.0, 0.0, False, False
+    for j in range(len(rates)):
+        a, b = 1 - rates[j] * x, -rates[j] * y
+        if b == 0:
+            continue
+        if df[j] != 1:
+            log_size -= df[j] * math.log(a * a + b * b) / 4
+            phase -= df[j] * math.atan2(b, a) / 2
+            continue
+        real, imaginary = real * a - imaginary * b, real * b + imaginary * a
+        was_upper, is_upper = is_upper, (imaginary > 0) | ((imaginary == 0) & (real < 0))
+        is_negated ^= (was_upper != is_upper) & (was_upper == (b > 0))
+        norm = abs(real) + abs(imaginary)
+        if norm < 1e-20 or norm > 1e20:
+            real, imaginary, log_size = real / norm, imaginary / norm, log_size - math.log(norm) / 2
+    modulus = math.sqrt(real * real + imaginary * imaginary)
+    larger = math.sqrt((modulus + abs(real)) / 2)
+    smaller = abs(imaginary) / (2 * larger)
+    root_real, root_imaginary = (larger, smaller) if real > 0 else (smaller, larger)
+    root_imaginary = root_imaginary if is_upper else -root_imaginary
+    size = math.exp(log_size) / modulus
+    scale = -size if is_negated else size
+    cos, sin = scale * math.cos(phase), scale * math.sin(phase)
+    size *= math.sqrt(modulus)
+    return cos * root_real + sin * root_imaginary, sin * root_real - cos * root_imaginary, size

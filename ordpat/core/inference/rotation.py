@@ -12,7 +12,7 @@ from scipy import special
 from ordpat._typing import Array
 from ordpat.core.inference import chi2
 from ordpat.core.inference.combination import cauchy_combination
-from ordpat.core.moments.cosine import FEWEST_TERMS
+from ordpat.core.moments.cosine import FEWEST_TERMS, smaller_gram
 from ordpat.core.scores.contrasts import ContrastSpace
 
 _RANK_TOLERANCE = 1e-5  # of singular values; stored coefficients have single precision
@@ -31,15 +31,24 @@ def stack_free(space: ContrastSpace, first: Array, cosines: Array, balanced: Arr
 class Spectrum:
     """The principal components of stacked coefficients, for each series."""
 
-    sizes: Array  # eigenvalues of the Gram matrix, largest first; zero beyond the rank
-    leverage: Array  # the share of each component that falls on z_0
+    stacked: Array
     terms: Array
+    gram: Array  # of the rows or of the columns, whichever are fewer
+    sizes: Array  # its eigenvalues, largest first; zero beyond the rank
 
     @classmethod
     def of(cls, stacked: Array, terms: Array) -> "Spectrum":
-        vectors, values, _ = np.linalg.svd(stacked, full_matrices=False)
-        present = is_present(values)
-        return cls(values**2 * present, vectors[:, 0] ** 2 * present, terms)
+        gram = smaller_gram(stacked)
+        sizes = np.maximum(np.linalg.eigvalsh(gram)[:, ::-1], 0)
+        return cls(stacked, terms, gram, sizes * is_present(np.sqrt(sizes)))
+
+    def leverage(self) -> Array:
+        """The share of all components together that falls on z_0."""
+        axes = np.linalg.eigh(self.gram)[1][:, :, ::-1]
+        if self.gram.shape[1] < self.stacked.shape[1]:
+            along = np.einsum("sc,sck->sk", self.stacked[:, 0], axes)
+            return (along * along / np.where(self.sizes > 0, self.sizes, np.inf)).sum(axis=1)
+        return (axes[:, 0] ** 2 * (self.sizes > 0)).sum(axis=1)
 
     @property
     def rank(self) -> Array:
@@ -55,12 +64,13 @@ class Spectrum:
         return np.where(squared_norms > 0, tail, 1.0)
 
     def distance_pvalue(self) -> Array:
-        return self.distance_tail((self.sizes * self.leverage).sum(axis=1, keepdims=True))[:, 0]
+        observed = (self.stacked[:, 0] ** 2).sum(axis=1) * (self.rank > 0)
+        return self.distance_tail(observed[:, None])[:, 0]
 
     def wald(self) -> tuple[Array, Array, Array, Array]:
         """Hotelling's T^2 as an F statistic, its p-value and both degrees of freedom."""
         df_num, df_denom = self.rank, self.terms + 1 - self.rank
-        leverage = np.minimum(self.leverage.sum(axis=1), 1)
+        leverage = np.minimum(self.leverage(), 1)
         leverage[(df_num == 0) | (df_denom < 1)] = np.nan
         with np.errstate(divide="ignore"):
             statistic = leverage / (1 - leverage) * df_denom / df_num
@@ -69,8 +79,10 @@ class Spectrum:
     def pvalue(self) -> Array:
         """The Cauchy combination of the two tests; the distance test alone where v is small."""
         distance = self.distance_pvalue()
-        wald = self.wald()[1]
         usable = (self.rank > 0) & (2 * self.rank <= self.terms)
+        if not usable.any():
+            return distance
+        wald = self.wald()[1]
         return np.where(usable, cauchy_combination(np.stack([distance, wald], axis=1)), distance)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import compiled
+from ordpat.core.jit import compiled, inlined
 from ordpat.core.moments.kernels import KERNELS, Kernel
 from ordpat.core.scores.encoding import States
 from ordpat.core.scores.table import Scores, indicator_table
@@ -75,21 +75,26 @@ def _lag_one_moments(
     ncolumns, ngroups = len(group_of), len(pulls)
     tabulate = skipped < _TABLE_STATES
     side = skipped + 1 if tabulate else 0
-    transitions = np.zeros((side, side))
+    transitions = np.zeros((2, side * side), np.int64)  # two, so that a count seldom waits
     scratch = np.zeros((2, ncolumns + ngroups))
     for series in range(len(npairs)):
         own = states[offsets[series] : offsets[series + 1]]
         sums = np.zeros((5, ncolumns + ngroups))
         if tabulate:
-            following = own[1:]
-            for t in range(len(following)):
-                transitions[own[t], following[t]] += 1
+            width = np.uint64(side)
+            for pair in range((len(own) - 1) // 2):
+                for j in range(2):
+                    transitions[j, own[2 * pair + j] * width + own[2 * pair + j + 1]] += 1
+            if len(own) > 1 and len(own) % 2 == 0:
+                transitions[0, own[-2] * width + own[-1]] += 1
         repeats = 0.0
         for step in range(side * side if tabulate else len(own) - 1):
             if tabulate:
+                count = float(transitions[0, step] + transitions[1, step])
+                if not count:
+                    continue
                 a, b = step // side, step % side
-                count = transitions[a, b]
-                transitions[a, b] = 0
+                transitions[0, step] = transitions[1, step] = 0
             else:
                 a, b = own[step], own[step + 1]
                 repeats += 1
@@ -105,7 +110,7 @@ def _lag_one_moments(
                 moments[series, moment, j] = sums[moment, j] + of_group
 
 
-@compiled
+@inlined
 def _add_pair(
     a: int,
     b: int,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import aligned_zeros, compiled_sums
+from ordpat.core.moments.shortcosine import transform_short
 from ordpat.core.scores.table import Scores, SeriesScores
 
 FEWEST_TERMS, _MOST_TERMS = 4, 256
@@ -33,16 +34,29 @@ def cosine_coefficients(scores: Scores | SeriesScores, terms: Array) -> Array:
     width, most = scores.sums.shape[1], int(terms.max())
     out = np.zeros((len(terms), most, width))
     half = min(int(scores.nobs.max()), _MOST_BLOCKS) // 2 + _STRIDE
-    sums = aligned_zeros(2 * (width + -width % 3), half)
-    scratch = sums, np.zeros(sums.shape[1]), aligned_zeros(most + 9, half)
+
+    def scratch() -> tuple[Array, Array, Array]:
+        sums = aligned_zeros(2 * (width + -width % 3), half)
+        return sums, np.zeros(sums.shape[1]), aligned_zeros(most + 9, half)
+
     if isinstance(scores, SeriesScores):
         means = scores.sums / scores.nobs[:, None]
-        _transform_values(scores.values, scores.offsets, terms, means, *scratch, out)
-    else:
-        states = scores.states
-        given = states.codes, states.offsets, states.nobs, scores.table.rows
-        _transform_states(*given, terms, scores.means, *scratch, out)
+        _transform_values(scores.values, scores.offsets, terms, means, *scratch(), out)
+        return out
+    states = scores.states
+    if len(short := np.flatnonzero(states.nobs <= _MOST_BLOCKS)):
+        transform_short(scores, short, terms, out)
+    if len(long := np.flatnonzero(states.nobs > _MOST_BLOCKS)):
+        given = states.codes, states.offsets, states.nobs, scores.table.rows, terms
+        _transform_long(long, *given, scores.means, *scratch(), out)
     return out
+
+
+def smaller_gram(coefficients: Array) -> Array:
+    """Z' Z or Z Z', which have the same eigenvalues but for zeros."""
+    transposed = coefficients.transpose(0, 2, 1)
+    is_tall = coefficients.shape[1] > coefficients.shape[2]
+    return transposed @ coefficients if is_tall else coefficients @ transposed
 
 
 # Even terms are symmetric about the middle and odd ones antisymmetric, so the series is folded:
@@ -50,7 +64,8 @@ def cosine_coefficients(scores: Scores | SeriesScores, terms: Array) -> Array:
 
 
 @compiled_sums
-def _transform_states(
+def _transform_long(
+    chosen: Array,
     states: Array,
     offsets: Array,
     nobs: Array,
@@ -65,7 +80,7 @@ def _transform_states(
     indptr, indices, data = rows
     skipped = len(indptr) - 2
     tally, known = np.zeros(skipped + 1, np.int64), np.zeros(2, np.int64)
-    for series in range(len(nobs)):
+    for series in chosen:
         n, own = nobs[series], states[offsets[series] : offsets[series + 1]]
         nblocks = min(n, _MOST_BLOCKS)
         t, used, block_length = np.uint64(0), 0, n / nblocks
@@ -111,6 +126,12 @@ def _transform_values(
         nblocks = min(n, _MOST_BLOCKS)
         for c in range(len(values)):
             own, used, block_length = values[c, offsets[series] :], 0, n / nblocks
+            if n == nblocks:
+                for t in range((n + 1) // 2):
+                    sums[2 * c, t], sizes[t] = own[t], 1
+                for t in range(n // 2):
+                    sums[2 * c + 1, t] = own[np.uint64(n - 1 - t)]
+                continue
             for block in range(nblocks):
                 end, total = int((block + 1) * block_length + 0.5), own[used]
                 for t in range(used + 1, end):

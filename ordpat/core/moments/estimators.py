@@ -11,7 +11,7 @@ import numpy as np
 from ordpat import _checks
 from ordpat._typing import Array
 from ordpat.core.moments.bandwidth import BANDWIDTH_RULES, andrews, auto_for_tests
-from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
+from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms, smaller_gram
 from ordpat.core.moments.hac import long_run_covariance
 from ordpat.core.moments.kernels import KERNELS, LagWeights
 from ordpat.core.scores.table import Scores, SeriesScores
@@ -101,7 +101,7 @@ class CosineEstimate:
     @cached_property
     def eigenvalues(self) -> Array:
         """There are at most as many as terms."""
-        values = np.linalg.svd(self.cosines, compute_uv=False) ** 2 / self.terms[:, None]
+        values = np.linalg.eigvalsh(smaller_gram(self.cosines))[:, ::-1] / self.terms[:, None]
         weights = np.zeros(self.first.shape)
         weights[:, : values.shape[1]] = np.where(values > ROUNDING, values, 0.0)
         return weights
