@@ -12,10 +12,13 @@ import numpy as np
 
 from ordpat import _checks
 from ordpat._typing import Array
+from ordpat.core.blas import single_threaded_blas
 
 THREADS_VARIABLE = "ORDPAT_NUM_THREADS"
 _PATIENCE = 2  # seconds before an "auto" progress bar appears
-_CHUNK_COST = 1 << 19  # samples in a chunk: enough to hide Python's overhead, few enough for cache
+# Samples in a chunk: enough to hide Python's overhead, few enough to keep memory small.
+_LEAST_COST, _MOST_COST = 1 << 19, 1 << 21
+_CHUNKS_A_ROUND = 8  # so that 2, 4 or 8 threads finish together
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +112,9 @@ def chunk_ends(costs: Array) -> Iterator[tuple[int, int]]:
     """Cut a sequence of costs into ranges of about equal total."""
     if len(costs) == 1:
         return iter([(0, 1)])
-    chunk_of = (np.cumsum(costs) - costs) // _CHUNK_COST
+    total = int(costs.sum())
+    count = _CHUNKS_A_ROUND * (total // (_CHUNKS_A_ROUND * _MOST_COST) + 1)
+    chunk_of = (np.cumsum(costs) - costs) // max(total // count + 1, _LEAST_COST)
     ends = [0, *(np.flatnonzero(chunk_of[1:] != chunk_of[:-1]) + 1).tolist(), len(costs)]
     return pairwise(ends)
 
@@ -135,6 +140,8 @@ def _spread(
 ) -> None:
     with ExitStack() as stack:
         finished: Iterator[int] = map(work, jobs)
+        if len(jobs) > 1:
+            stack.enter_context(single_threaded_blas())
         if threads > 1:
             # A pool for each call leaves no threads behind, so forking afterwards is safe.
             pool = ThreadPoolExecutor(threads, thread_name_prefix="ordpat")

@@ -5,8 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from threadpoolctl import threadpool_limits
 
 from ordpat import OrdinalSymmetryTest, simulate
+from ordpat.core import blas
 from ordpat.core.batch import thread_count
 
 
@@ -60,3 +62,15 @@ def test_an_absurd_order_is_refused_before_anything_is_allocated():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10**6
+
+
+def test_blas_has_one_thread_inside_a_batch_and_its_own_again_after():
+    def threads():
+        return {pool["num_threads"] for pool in blas._controller().select(user_api="blas").info()}
+
+    with threadpool_limits(2, "blas"):
+        first, second = blas.single_threaded_blas(), blas.single_threaded_blas()
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == {2}
