@@ -1,7 +1,7 @@
 """A column of a table, whichever way its body is read."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -85,8 +85,7 @@ class Column:
         return self.body.lines
 
     def with_cells(self, cells: Array, lines: Array) -> "Column":
-        body = SplitBody((), lines)
-        return Column(self.name, self.kind, self.is_named, list(cells), body, 0, cells)
+        return replace(self, sample=list(cells), body=SplitBody((), lines), _cells=cells)
 
     def complain(self, row: int, problem: str) -> ValueError:
         return ValueError(

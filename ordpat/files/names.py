@@ -6,7 +6,7 @@ from ordpat.files import cells
 from ordpat.files.dialect import WHITESPACE, Row, Rows, split
 from ordpat.files.selection import numbered_repeats
 
-_UNIT = re.compile(r"|-|[(\[].*[)\]]|[mµun]?[sV]|sec|bpm|Hz|%|USD|EUR|[$€£]")
+_UNIT = re.compile(r"|-|[(\[].*[)\]]|[mµun]?[sV]|sec|bpm|Hz|%|USD|EUR|[$€£]|\d+[sdn]")
 _LOOSE_UNIT = re.compile(rf"{_UNIT.pattern}|\w+/\w+|deg\w?|[mk]?[mg]|hPa|ppm")
 _PROSE = re.compile(r"\b(of|the|and|for|from|by|are|is|with|per)\b|[:=] |[.:]$")
 
@@ -67,7 +67,7 @@ def names_from_comments(parsed: Rows, first: Row, width: int) -> list[str]:
     found = [_as_names(text, parsed.sep, width, data) for text in above]
     if len(found) == 2 and found[0] and (last := split(above[1:], parsed.sep)):
         units = sum(bool(_LOOSE_UNIT.fullmatch(cell)) for cell in last[0].cells)
-        if len(last[0].cells) == width and 3 * units >= width:
+        if len(last[0].cells) == width and units >= min(2, width / 3):
             return _unique(found[0])
     return _unique(found[-1]) if found and found[-1] else [""] * width
 

@@ -77,10 +77,11 @@ def _section_starts(text: Text) -> list[int]:
         return []
     starts = []
     for position in sorted(breaks - {text.start, text.stop}):
-        line = text.lines(position, text.line_end(position))[0]
+        following = _lines_after(text, position)
+        line = next((line for line in following if not COMMENT.match(line)), "")
         if _MARKER.fullmatch(line):
             starts.append(position)
-        elif line.strip(" \t,;") and not COMMENT.match(line) and not _is_data(line):
+        elif line and not _is_data(line):
             around = text.lines(max(position - _CONTEXT, text.start), position)
             is_double_spaced = len(around) > 3 and not (around[-3].strip() or around[-1].strip())
             is_double_spaced = is_double_spaced and bool(around[-2].strip())

@@ -13,7 +13,7 @@ class Shape:
 
     def __init__(self, rows: list[Row], missing: Collection[str]) -> None:
         self.missing = missing
-        sample = [row for row in spread(rows) if self._has_value(row)]
+        sample = [row for row in spread(rows) if self.has_value(row)]
         if not sample:
             raise ValueError(
                 "the file holds no numbers: check that it is the right file, and its separator"
@@ -30,7 +30,7 @@ class Shape:
         if not self.typed:
             raise ValueError("no column of the file is numeric: check its separator (--sep)")
 
-    def _has_value(self, row: Row) -> bool:
+    def has_value(self, row: Row) -> bool:
         return any(cells.kind(cell, self.missing) not in ("text", "missing") for cell in row.cells)
 
     def _kind(self, column: tuple[str, ...]) -> str:

@@ -12,13 +12,15 @@ from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data.adapters.frames import is_unsorted_clock
 from ordpat.data.stamps import names_time, unix_unit
-from ordpat.files import cells
+from ordpat.files.calendars import finer_columns, sampled_numbers
 from ordpat.files.columns import Column
 
 _CODE = re.compile(
     r"-?(9{2,}(\.9+)?|9\.9+|8{3,}(\.8+)?|7{3,}(\.7+)?)|-?3276[78]|65535|-?214748364[78]"
 )
-_TIME_WORD = re.compile(r"(?<![a-z])(time|date|epoch|unix|ts|year|yr|m?jd|day|timestamp)(?![a-z])")
+_TIME_WORD = re.compile(
+    r"(?<![a-z])(time|date|epoch|unix|ts|year|yr|yy|yyyy|m?jd|day|timestamp)(?![a-z])"
+)
 _FEWEST_LEVELS = 10
 
 
@@ -88,32 +90,44 @@ def warn_of_leading_settings(column: Column, values: Array) -> bool:
 def warn_of_backward_time(columns: list[Column], numbers: Callable[[Column], Any]) -> None:
     """For a table with no time axis: a column of numbers may still show that it needs one."""
     for column in columns if len(columns) > 1 else ():
-        if column.kind != "number":
+        name, options = column.name, f"--time {shlex.quote(column.name)}"
+        if column.kind == "clock" and _is_backward(pd.Index([x.zfill(5) for x in column.sample])):
+            fault, options = "runs backward", f"{options} --date-format %H:%M"
+        elif column.kind != "number" or not _looks_like_time(column):
             continue
-        texts = (cells.bare_number(cell).replace(",", ".") for cell in column.sample)
-        sample = pd.Index(pd.to_numeric(list(texts), errors="coerce")).dropna()
-        if len(sample) < 3 or sample.is_monotonic_increasing:
+        elif _is_backward(
+            pd.MultiIndex.from_arrays(
+                [sampled_numbers(x) for x in (column, *finer_columns(column, columns))]
+            ).dropna()
+        ):
+            fault = "runs backward"
+        elif names_time(name) and is_unsorted_clock(pd.Series(numbers(column))):
+            fault = "is out of order"
+        else:
             continue
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).lower()
-        is_calendar = any(
-            low * scale <= sample.min() and sample.max() < high * scale
-            for low, high, scale in ((1700, 2100, 1), (1700, 2100, 100), (2.4, 2.5, 1e6))
+        warn(
+            f"column {name!r} looks like time and {fault}, yet the rows are taken as they are: "
+            f"say time={name!r} ({options}), or keep their order with time=False (--no-time)"
         )
-        if not (
-            names_time(column.name) or _TIME_WORD.search(words) or unix_unit(sample) or is_calendar
-        ):
-            continue
-        is_backward = sample.is_monotonic_decreasing
-        if is_backward or (
-            names_time(column.name) and is_unsorted_clock(pd.Series(numbers(column)))
-        ):
-            name, fault = column.name, "runs backward" if is_backward else "is out of order"
-            warn(
-                f"column {name!r} looks like time and {fault}, yet the rows are taken as they "
-                f"are: say time={name!r} (--time {shlex.quote(name)}), or keep their order with "
-                "time=False (--no-time)"
-            )
-            return
+        return
+
+
+def _is_backward(sample: pd.Index) -> bool:
+    return len(sample) > 2 and sample.is_monotonic_decreasing and not sample.is_monotonic_increasing
+
+
+def _looks_like_time(column: Column) -> bool:
+    """By its name, or by values such as Unix time, years, 202401 or Julian dates."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).lower()
+    if names_time(column.name) or _TIME_WORD.search(words):
+        return True
+    ends = [re.match(r"\d{4,}", cell) for cell in (column.sample[0], column.sample[-1])]
+    sample = pd.Index([float(end[0]) for end in ends if end])
+    ranges = (1700, 2100), (170_000, 210_000), (2.4e6, 2.5e6), (1.7e11, 2.1e11), (1.7e13, 2.1e13)
+    return len(sample) == 2 and (
+        bool(unix_unit(sample))
+        or any(low <= sample.min() and sample.max() < high for low, high in ranges)
+    )
 
 
 def warn_of_skipped_lines(lines: Any) -> None:

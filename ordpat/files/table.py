@@ -55,6 +55,8 @@ def find_table(parsed: Rows, header: bool | None, missing: Collection[str]) -> T
             raise ValueError(
                 f"line {row.line} has {len(row.cells)} field(s) where the table has {shape.width}, "
                 f"starting {row.cells[0][:40]!r}: correct the line, or name the separator (--sep)"
+                + ". If another table starts there, put a blank line above it"
+                * (not shape.has_value(row))
             )
         if start and row.cells == rows[start - 1].cells:
             raise ValueError(

@@ -80,7 +80,9 @@ def _frame(
         return pd.DataFrame(data, pd.RangeIndex(len(body.lines)), copy=False)
 
     index = timecolumns.read_time(stamps, options, numbers).rename(stamps[0].name)
-    indexer, notes, may_repeat = timecolumns.row_order(index, list(others.values()), numbers)
+    indexer, notes, may_repeat = timecolumns.row_order(
+        index, stamps[0], list(others.values()), numbers
+    )
     frame = pd.DataFrame(data, index, copy=False)
     frame = frame if indexer is None else frame.iloc[indexer]
     frame.attrs = {TIME_ATTRIBUTE: index.name, NOTES_ATTRIBUTE: notes}

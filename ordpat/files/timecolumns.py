@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.data.ordering import REVERSED_NOTE, SHUFFLED_NOTE, Indexer, time_order
 from ordpat.data.stamps import names_clock, names_dates, unit_in_name
+from ordpat.files.calendars import finer_columns
 from ordpat.files.columns import Column
 from ordpat.files.dates import read_dates
 from ordpat.files.options import TextOptions
@@ -18,17 +18,6 @@ from ordpat.files.selection import find
 
 Numbers = Callable[[Column], Any]
 _COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-# Columns that go on where a coarse time column leaves off, coarsest first.
-_FINER = (
-    "quarter|qtr",
-    "month|mon?",
-    "week",
-    "day|dy|dd|doy",
-    "hour|hr|hh",
-    "minute|min|mn",
-    "second|sec|ss",
-    "millisecond|ms",
-)
 
 
 def may_be_time(column: Column, time: str | bool | None) -> bool:
@@ -139,7 +128,7 @@ def _may_be_packed_dates(column: Column, numbers: Numbers) -> bool:
 
 
 def row_order(
-    index: pd.Index, others: list[Column], numbers: Numbers
+    index: pd.Index, time: Column, others: list[Column], numbers: Numbers
 ) -> tuple[Indexer, tuple[str, ...], bool]:
     """The indexer that puts the oldest first, notes, and whether repeated stamps are in order.
 
@@ -148,7 +137,7 @@ def row_order(
     if index.is_unique:
         return *time_order(index), False
     stamps = pd.factorize(index, sort=True)[0]
-    finer = _finer_times(index, others, numbers)
+    finer = [numbers(column) for column in finer_columns(time, others)]
     if finer and pd.MultiIndex.from_arrays([stamps, *finer]).is_unique:
         order = np.lexsort([*reversed(finer), stamps])
         steps = np.diff(order)
@@ -158,17 +147,6 @@ def row_order(
     if not runs_one_way or _is_long_table(index, stamps, others):
         return None, (), False
     return *time_order(index, may_repeat=True), True
-
-
-def _finer_times(index: pd.Index, others: list[Column], numbers: Numbers) -> list[Array]:
-    """Such as the month and the day beside a year: by name, else by the values that they take."""
-    numeric = [column for column in others if column.kind == "number"]
-    if any(column.is_named for column in others) or index.dtype.kind != "i":
-        return [
-            numbers(c) for x in _FINER for c in numeric if re.fullmatch(x, c.name, re.IGNORECASE)
-        ]
-    pairs = zip(map(numbers, numeric), (12, 31), strict=False)
-    return [x for x, _ in takewhile(lambda pair: set(pair[0]) == set(range(1, pair[1] + 1)), pairs)]
 
 
 def _is_long_table(index: pd.Index, stamps: Array, others: list[Column]) -> bool:

@@ -93,6 +93,13 @@ def test_time_is_put_forward():
         ("year,month,y", lambda i: f"{1990 + i // 12},{i % 12 + 1},"),
         ("", lambda i: f"{1990 + i // 12};{i % 12 + 1:02};"),
         ("", lambda i: f"{1990 + i / 12:.3f} "),
+        (
+            "YY MM DD hh mm y",
+            lambda i: f"2020 {2 + i // 100} {1 + i // 4 % 25} {i // 2 % 2} {i % 2} ",
+        ),
+        ("", lambda i: f"2020,{2 + i // 28},{1 + i % 28},"),
+        ("Day,Month,Year,y", lambda i: f"{1 + i % 28},{2 + i // 28},2020,"),
+        ("clock,y", lambda i: f"{9 + i // 60}:{i % 60:02},"),
         ("jd,y", lambda i: f"{2459000.5 + i},"),
     ],
 )
@@ -100,8 +107,8 @@ def test_other_clocks_that_run_backward(head, row):
     lines = [head, *(f"{row(i)}{y}" for i, y in reversed(list(enumerate(Y))))]
     with pytest.warns(UserWarning, match="runs backward") as caught:
         read(lines)
-    time = re.search(r"--time (\w+)", str(caught[0].message))[1]
-    frame = read(lines, time=time)
+    advice = re.search(r"--time (\w+)(?: --date-format (\S+)\))?", str(caught[0].message))
+    frame = read(lines, time=advice[1], date_format=advice[2])
     assert_array_equal(frame.iloc[:, -1], Y)
     assert (
         OrdinalSymmetryTest(frame.iloc[:, -1]).fit().pvalue == OrdinalSymmetryTest(Y).fit().pvalue
@@ -157,6 +164,7 @@ def test_settings_above_the_samples(head):
         (["# year month value"], ["year", "month", "value"]),
         (["#  yr  mo    value"], ["yr", "mo", "value"]),
         (["#YY MM WSPD", "#yr mo m/s"], ["YY", "MM", "WSPD"]),
+        (["year month value", "4s 2d 14n"], ["year", "month", "value"]),
         (["# Monthly mean sunspots"], ["V1", "V2", "V3"]),
         (["# end of header"], ["V1", "V2", "V3"]),
         (["#          mean value   error"], ["V1", "V2", "V3"]),
@@ -197,3 +205,16 @@ def test_each_of_several_tables_can_be_read():
     assert_array_equal(read(lines, skip_rows=123)["b"], np.tile(-Y, 9))
     with pytest.raises(ValueError, match="line 122 repeats the header"):
         read(lines[1:122] * 2)
+    with pytest.raises(ValueError, match=r"line 123 .* put a blank line above it"):
+        read([*lines[:122], "Again", "k,v", *lines[2:40]])
+    with pytest.warns(UserWarning, match="2 tables"):
+        assert_array_equal(read([*lines[1:122], "", "# again", *lines[1:122]])["y"], Y)
+
+
+def test_a_measurement_with_the_name_of_a_unit_orders_nothing():
+    rows = [
+        f"2024-01-01 10:{i // 120:02}:{i // 2 % 60:02},{20 - i % 2},{y}" for i, y in enumerate(Y)
+    ]
+    assert_array_equal(read(["when,hr,y", *rows])["y"], Y)
+    rows = [f"2024-01-{1 + i // 20:02},{i // 5 % 4},{i % 5 + 1},{y}" for i, y in enumerate(Y)]
+    assert_array_equal(read(["date,hh,mm,y", *rows[::-1]])["y"], Y)
