@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
+from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, TiesWarning, warn
 from ordpat._typing import Array, Seed
 from ordpat.core import status
 from ordpat.core.inference import multiplicity
@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 
 Column = Callable[[Array], Array]  # from records to one value for each
 Alert = tuple[str, type[Warning]]
+Doubt = tuple[Callable[[Records], str], type[Warning]]  # its text is empty if it does not apply
+FLAT_STRETCHES: Doubt = wording.flat_stretches, UserWarning
+TIE_BIAS: Doubt = wording.tie_bias, TiesWarning
 
 
 def status_names(values: Array) -> Array:
@@ -51,6 +54,7 @@ class Results:
     _columns: ClassVar[dict[str, Column]]  # of to_frame()
     _headline: ClassVar[tuple[str, ...]]  # the columns in repr()
     _own_plots: ClassVar[tuple[str, ...]]  # the first is the default for a single result
+    _doubts: ClassVar[tuple[Doubt, ...]] = ()  # that a fit warns of
     _adjustment: ClassVar[str] = "holm"  # the default
 
     def __init_subclass__(cls) -> None:
@@ -75,8 +79,8 @@ class Results:
 
     @classmethod
     def _alerts(cls, records: Records) -> list[Alert]:
-        failures = wording.failure_warning(records)
-        return [(failures, InfeasibleTestWarning)] if failures else []
+        doubts = (wording.failure_warning, InfeasibleTestWarning), *cls._doubts
+        return [(text, category) for doubt, category in doubts if (text := doubt(records))]
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"results are immutable: cannot set {name!r}")

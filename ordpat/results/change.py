@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._errors import TiesWarning
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import cusum, multiplicity
 from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.results.base import Alert, Column, PValueResults, fields
+from ordpat.results.base import FLAT_STRETCHES, TIE_BIAS, Column, PValueResults, fields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -36,14 +35,9 @@ class ChangePointResults(PValueResults):
 
     __module__ = "ordpat"
     __slots__ = ()
+    _doubts = (FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("cusum",)
     _columns = fields("statistic", "pvalue", "location", "before", "after", "nobs", "status")
-
-    @classmethod
-    def _alerts(cls, records: Records) -> list[Alert]:
-        found: list[Alert] = [(wording.flat_stretches(records), UserWarning)]
-        found += [(wording.tie_bias(records), TiesWarning)]
-        return super()._alerts(records) + [alert for alert in found if alert[0]]
 
     @property
     def location(self) -> Any:

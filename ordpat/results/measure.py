@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._errors import TiesWarning
 from ordpat._typing import Array, Seed
 from ordpat.core.inference.intervals import measure_bound
 from ordpat.data.layout import pattern_axis
-from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.results.base import Alert, Column, Results, fields
+from ordpat.results.base import FLAT_STRETCHES, TIE_BIAS, Column, fields
+from ordpat.results.patternfields import PatternFields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -31,7 +30,7 @@ def _bound(alpha: float, upper: bool, values: Array) -> Array:
     return np.clip(end, values["least"], values["most"])
 
 
-class MeasureResults(Results):
+class MeasureResults(PatternFields):
     """What `OrdinalMeasure.fit` returns. Fields take the form of the input, as in `TestResults`.
 
     `plot` also draws ``"plane"``: complexity against entropy, between the bounds that they can
@@ -49,6 +48,7 @@ class MeasureResults(Results):
     __module__ = "ordpat"
     __slots__ = ()
     _headline = ("estimate", "std_err")
+    _doubts = (FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("interval", "plane")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("estimate", "std_err"),
@@ -56,12 +56,6 @@ class MeasureResults(Results):
         "upper": partial(_bound, 0.05, True),
         **fields("bias", "nobs", "bandwidth", "tie_fraction", "status"),
     }
-
-    @classmethod
-    def _alerts(cls, records: Records) -> list[Alert]:
-        found: list[Alert] = [(wording.flat_stretches(records), UserWarning)]
-        found += [(wording.tie_bias(records), TiesWarning)]
-        return super()._alerts(records) + [alert for alert in found if alert[0]]
 
     @property
     def estimate(self) -> Any:
@@ -77,28 +71,6 @@ class MeasureResults(Results):
     def bias(self) -> Any:
         """Its estimated bias. Zero, but for entropy and complexity."""
         return self._field("bias")
-
-    @property
-    def nobs(self) -> Any:
-        """The number of patterns counted."""
-        return self._field("nobs")
-
-    @property
-    def bandwidth(self) -> Any:
-        """The bandwidth used."""
-        return self._field("bandwidth")
-
-    @property
-    def tie_fraction(self) -> Any:
-        """The share of complete patterns that hold a tie, whatever the tie rule."""
-        return self._field("tie_fraction")
-
-    @property
-    def counts(self) -> Any:
-        """How often each pattern occurs, along a last axis."""
-        return self._records.layout.label(
-            self._watched()["counts"], "counts", self._axes()["counts"]
-        )
 
     def conf_int(self, alpha: float = 0.05) -> tuple[Any, Any]:
         """The ``1 - alpha`` interval, as (lower, upper).

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._errors import TiesWarning
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import multiplicity, patternwise
 from ordpat.core.inference.intervals import asymmetry_bound
@@ -19,8 +18,9 @@ from ordpat.records import Records
 from ordpat.report import tables, wording
 from ordpat.report.display import Display
 from ordpat.results import components
-from ordpat.results.base import Alert, Column, PValueResults, fields
+from ordpat.results.base import TIE_BIAS, Column, PValueResults, fields
 from ordpat.results.coefficients import stacked_coefficients
+from ordpat.results.patternfields import PatternFields
 from ordpat.results.wald import WaldResults, wald_results
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def _d2_bound(alpha: float, upper: bool, values: Array) -> Array:
     return 0 - asymmetry_bound(*given, alpha / 2, not upper)
 
 
-class TestResults(PValueResults):
+class TestResults(PatternFields, PValueResults):
     """What `OrdinalSymmetryTest.fit` returns. Immutable and picklable; it does not hold the data.
 
     Fields take the form of the input: a float for one series, an array for an array, a Series for
@@ -58,6 +58,7 @@ class TestResults(PValueResults):
     __module__ = "ordpat"
     __test__ = False
     __slots__ = ()
+    _doubts = (TIE_BIAS,)
     _own_plots = ("patterns", "null", "components")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("statistic", "pvalue"),
@@ -66,26 +67,6 @@ class TestResults(PValueResults):
         "d2_upper": partial(_d2_bound, 0.05, True),
         **fields("nobs", "bandwidth", "tie_fraction", "status", "asymmetry"),
     }
-
-    @classmethod
-    def _alerts(cls, records: Records) -> list[Alert]:
-        bias = wording.tie_bias(records)
-        return super()._alerts(records) + ([(bias, TiesWarning)] if bias else [])
-
-    @property
-    def nobs(self) -> Any:
-        """The number of patterns counted."""
-        return self._field("nobs")
-
-    @property
-    def bandwidth(self) -> Any:
-        """The bandwidth used; for the methods without a kernel, ``nobs`` over their cosines."""
-        return self._field("bandwidth")
-
-    @property
-    def tie_fraction(self) -> Any:
-        """The share of complete patterns that hold a tie, whatever the tie rule."""
-        return self._field("tie_fraction")
 
     @property
     def patterns(self) -> tuple[str, ...]:
@@ -96,13 +77,6 @@ class TestResults(PValueResults):
     def partition(self) -> Partition:
         """The classes that were tested."""
         return self._records.partition
-
-    @property
-    def counts(self) -> Any:
-        """How often each pattern occurs, along a last axis. Split ties make counts fractional."""
-        return self._records.layout.label(
-            self._watched()["counts"], "counts", self._axes()["counts"]
-        )
 
     @property
     def asymmetry(self) -> Any:
