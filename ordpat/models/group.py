@@ -97,6 +97,8 @@ class GroupTest:
                 f"formula: {unknown[0]!r} is neither a label of the results, "
                 f"{records.layout.levels}, nor a column of data, {columns}: check its name"
             )
+        if subject in design.mentioned_names(terms):
+            raise ValueError(f"formula: {subject!r} is the unit of the test already: leave it out")
         if "measure" in table and "measure" in records.layout.levels:
             raise ValueError(
                 "formula: different measures cannot be regressed as one: drop 'measure'"
@@ -147,8 +149,9 @@ class GroupTest:
             min(draws, 2**self._nsubjects), 24 * self._nsubjects, "draws", "use fewer"
         )
         signs = sign_flips(self._nsubjects, draws, _checks.generator(rng))
-        is_vector, found = self._blank.settings["response"] == "contrasts", []
-        for column, term in enumerate(self._terms):
+        is_vector, found = self._blank.settings["response"] == "contrasts", list[Array]()
+        # The intercept goes last: if it cannot be estimated, another term is to blame.
+        for column, term in reversed(list(enumerate(self._terms))):
             values, reasons = regress(
                 self._observations, column, self._y, is_vector, self._nuisances, signs
             )
@@ -159,7 +162,7 @@ class GroupTest:
                     "formula, merge rare levels, or add subjects"
                 )
             values["status"][~self._exists] = status.ABSENT
-            found.append(values)
+            found.insert(0, values)
         layout = self._family.with_axis("term", self._terms)
         layout = replace(
             layout, dims=("term", *self._family.dims), indexes=(self._terms, *self._family.indexes)

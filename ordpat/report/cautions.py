@@ -61,6 +61,7 @@ def inestimable(records: Records) -> str:
 def confounds(records: Records) -> list[str]:
     """A nuisance goes with a term if that is clear in one test, or likely in most."""
     terms, found = records.setting_of_each("term"), []
+    records.require("nuisance_pvalues")
     for term in terms.unique().drop("Intercept", errors="ignore"):
         own = records.flat[(terms == term) & records.is_tested]
         for i, text in enumerate(_TEXTS if len(own) else ()):

@@ -12,6 +12,7 @@ from ordpat.report.plotting.style import BLUE, GREY, ORANGE
 
 
 def cusum(records: Records, threshold: float, ax: Any, alpha: float) -> Any:
+    records.require("path_at")
     ax, record = style.axes(ax), records.flat[0]
     count = candidate_count(int(record["terms"]))
     labels = records.labels_at(np.append(record["path_at"][:count], record["location_at"]))
