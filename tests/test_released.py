@@ -69,3 +69,17 @@ def test_netcdf_files_open_with_all_that_they_hold(fits, name, tmp_path):
 def test_old_and_new_results_can_be_joined(fits):
     joined = ordpat.concat([unpickled("frame"), fits["frame"]])
     assert_allclose(joined.pvalue, RELEASED["frame"]["pvalue"] * 2)
+
+
+SECOND = FOLDER.with_name("format-2")
+
+
+def test_every_kind_stored_in_format_2_opens_whole():
+    expected = json.loads((SECOND / "numbers.json").read_text())
+    for name, fresh in cases.all_kinds().items():
+        pickled = pickle.loads((SECOND / f"{name}.pickle").read_bytes())
+        for res in (fresh, pickled, ordpat.load(SECOND / f"{name}.nc")):
+            found = cases.outcome(res)
+            for field, values in expected[name].items():
+                assert_allclose(found[field], values, 1e-5, 1e-13, err_msg=f"{name}: {field}")
+            assert str(res.summary()) == str(fresh.summary())

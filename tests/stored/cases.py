@@ -81,7 +81,49 @@ def follow_ups():
     }
 
 
+def all_kinds():
+    """From format 2 on."""
+    people = xr.DataArray(
+        np.sin(np.arange(6 * 2 * 300.0) ** 2).reshape(6, 2, 300),
+        {"subject": list("abcdef"), "channel": ["Fz", "Cz"], "time": pd.to_timedelta(T[:300], "s")},
+    )
+    measure = ordpat.OrdinalMeasure(people, ["entropy", "balance"], delay="2s")
+    test = OrdinalSymmetryTest(people)
+    ages = pd.DataFrame({"age": [20, 31, 44, 52, 60, 75]}, list("abcdef"))
+    return {
+        "test": fits()["frame"],
+        "omnibus": test.fit("omnibus"),
+        "measure": measure.fit(),
+        "change": measure.change_point(),
+        "group": ordpat.GroupTest(test.fit(), "age", ages).fit(),
+        "joined": ordpat.concat({n: OrdinalSymmetryTest(X[0, :n]).fit() for n in (200, 600)}),
+        **follow_ups(),
+    }
+
+
+def outcome(res):
+    """Numbers that need all that was stored."""
+    found = res.to_frame().select_dtypes(["float", "int64"]).to_dict("list")
+    if hasattr(res, "pvalue") and not hasattr(res, "location"):
+        found["max-t"] = np.ravel(res.adjust_pvalues("max-t", rng=0)).tolist()
+    return found
+
+
+def write_numbers(folder, numbers):
+    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in numbers.items())
+    (folder / "numbers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 def main(folder):
+    if not hasattr(ordpat, "load"):
+        return write_format_1(folder)
+    for name, res in all_kinds().items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(res))
+        res.save(folder / f"{name}.nc")
+    write_numbers(folder, {name: outcome(res) for name, res in all_kinds().items()})
+
+
+def write_format_1(folder):
     for name, res in (fits() | follow_ups()).items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(res))
     for i, (name, res) in enumerate(fits().items()):
@@ -92,8 +134,7 @@ def main(folder):
     )
     expected = {name: numbers(res) for name, res in fits().items()}
     expected |= {name: np.ravel(list(res)).tolist() for name, res in follow_ups().items()}
-    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in expected.items())
-    (folder / "numbers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write_numbers(folder, expected)
 
 
 if __name__ == "__main__":
