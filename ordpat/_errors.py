@@ -10,15 +10,41 @@ _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class InfeasibleTestError(ValueError):
-    """The series cannot be tested: it is constant, monotone, all missing or too short."""
+    """The series cannot be tested: it is constant, monotone, all missing or too short.
+
+    Examples
+    --------
+    >>> import ordpat
+    >>> ordpat.OrdinalSymmetryTest(range(100)).fit()
+    Traceback (most recent call last):
+    ordpat._errors.InfeasibleTestError: endog cannot be tested: it is monotone...
+    """
 
 
 class InfeasibleTestWarning(UserWarning):
-    """Some series of a batch cannot be tested; their results are NaN and ``status`` says why."""
+    """Some series of a batch cannot be tested; their results are NaN and ``status`` says why.
+
+    Examples
+    --------
+    >>> import ordpat, warnings
+    >>> with warnings.catch_warnings(action="ignore", category=ordpat.InfeasibleTestWarning):
+    ...     ordpat.OrdinalSymmetryTest([range(99), [0] * 99], axis=1).fit().status.tolist()
+    ['monotone', 'constant']
+    """
 
 
 class TiesWarning(UserWarning):
-    """There are enough ties for a position-based tie rule to bias the test."""
+    """Enough ties are broken by position, or by a model's fitted values, to bias the result.
+
+    Examples
+    --------
+    >>> import ordpat, warnings
+    >>> rounded = ordpat.simulate.process("rounded", 1000, rng=0)
+    >>> with warnings.catch_warnings(action="error", category=ordpat.TiesWarning):
+    ...     ordpat.OrdinalSymmetryTest(rounded, ties="first").fit()
+    Traceback (most recent call last):
+    ordpat._errors.TiesWarning: ties='first' breaks ties by position...
+    """
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

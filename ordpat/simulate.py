@@ -72,6 +72,12 @@ def ar(
     ``innovations`` is ``"normal"``, ``"uniform"``, ``"cauchy"``, ``"exponential"``,
     ``"lognormal"``, ``"chi2"``, ``"gamma(8)"`` or ``"gamma(50)"``, each centred, or a function of
     a generator and a shape.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> simulate.ar(500, [1.2, -0.5], "exponential", size=4, rng=0).shape
+    (4, 500)
     """
     return _filtered([1], [1, *-np.atleast_1d(coefficients)], n, innovations, size, rng)
 
@@ -84,12 +90,26 @@ def ma(
     size: int | None = None,
     rng: Seed = None,
 ) -> Array:
-    """The moving average ``x[t] = e[t] + b_1 e[t-1] + ...``, with innovations as in `ar`."""
+    """The moving average ``x[t] = e[t] + b_1 e[t-1] + ...``, with innovations as in `ar`.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> round(float(simulate.ma(100_000, 1, rng=0).var()), 1)
+    2.0
+    """
     return _filtered([1, *np.atleast_1d(coefficients)], [1, 0], n, innovations, size, rng)
 
 
 def fgn(n: int, hurst: float = 0.8, *, size: int | None = None, rng: Seed = None) -> Array:
-    """Fractional Gaussian noise of unit variance, exactly, by circulant embedding."""
+    """Fractional Gaussian noise of unit variance, exactly, by circulant embedding.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> round(float(simulate.fgn(100, 0.8, size=5000, rng=0).var()), 1)
+    1.0
+    """
     if not _checks.is_number(hurst) or not 0 < hurst < 1:
         raise ValueError(f"hurst must lie strictly between 0 and 1, not {hurst!r}")
     shape = _shape(n, size, extra=n)
@@ -102,7 +122,14 @@ def fgn(n: int, hurst: float = 0.8, *, size: int | None = None, rng: Seed = None
 
 
 def threshold(n: int, *, size: int | None = None, rng: Seed = None) -> Array:
-    """The irreversible threshold model ``x' = (0.5 if x < 1 else -0.4) x + e``."""
+    """The irreversible threshold model ``x' = (0.5 if x < 1 else -0.4) x + e``.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> bool(simulate.threshold(10_000, rng=0).mean() < 0)
+    True
+    """
     x = _checks.generator(rng).standard_normal(_shape(n, size, _BURN_IN)[::-1])
     for t in range(1, len(x)):
         x[t] += (0.5 - 0.9 * (x[t - 1] >= 1)) * x[t - 1]
@@ -110,7 +137,15 @@ def threshold(n: int, *, size: int | None = None, rng: Seed = None) -> Array:
 
 
 def with_marginal(x: Array, distribution: Any) -> Array:
-    """Map standard normal samples, increasingly, to a frozen ``scipy.stats`` distribution."""
+    """Map standard normal samples, increasingly, to a frozen ``scipy.stats`` distribution.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> from scipy import stats
+    >>> simulate.with_marginal(simulate.ar(500, 0, rng=0), stats.expon()).min() > 0
+    np.True_
+    """
     from scipy import special
 
     tail = special.ndtr(-np.abs(x))
@@ -161,7 +196,14 @@ IRREVERSIBLE = tuple(_IRREVERSIBLE)
 
 
 def process(name: str, n: int, *, size: int | None = None, rng: Seed = None) -> Array:
-    """One of the calibration processes, by its name in `REVERSIBLE` or `IRREVERSIBLE`."""
+    """One of the calibration processes, by its name in `REVERSIBLE` or `IRREVERSIBLE`.
+
+    Examples
+    --------
+    >>> from ordpat import simulate
+    >>> simulate.process("breathing", 300, rng=0).shape
+    (300,)
+    """
     generators = _REVERSIBLE | _IRREVERSIBLE
     generate = generators[_checks.choice(name, "name", generators)]
     return generate(n, size=size, rng=_checks.generator(rng))

@@ -129,16 +129,19 @@ def asymmetry_interval(delta, m, n, alpha):
     """The values of |delta|^2 that a three-cumulant chi-square law does not reject."""
     observed, kappa = delta @ delta, delta @ m @ delta / (delta @ delta)
 
-    def cdf(theta):
+    def law(theta):
         mean = theta + np.trace(m) / n
         variance = 4 * theta * kappa / n + 2 * np.trace(m @ m) / n**2
         third = 24 * theta * kappa**2 / n**2 + 8 * np.trace(m @ m @ m) / n**3
-        return stats.pearson3.cdf(observed, third / variance**1.5, mean, np.sqrt(variance))
+        return stats.pearson3(third / variance**1.5, mean, np.sqrt(variance))
 
-    return [
-        optimize.brentq(lambda x, p=p: cdf(x) - p, 0, 1, xtol=1e-18) if cdf(0) > p else 0
-        for p in (1 - alpha / 2, alpha / 2)
-    ]
+    def end(distance, p):
+        if law(0).cdf(distance) <= p:
+            return 0
+        return optimize.brentq(lambda x: law(x).cdf(distance) - p, 0, 1, xtol=1e-18)
+
+    floor = law(0).ppf(alpha / 2 + 0.1)
+    return [end(observed, 1 - alpha / 2), end(max(observed, floor), alpha / 2)]
 
 
 def corrected_omega(rows, name, bandwidth):

@@ -26,8 +26,8 @@ class Partition:
         A pattern is a label such as ``"231"`` or a sequence such as ``(2, 3, 1)``, counted from 1.
         Patterns that are not named are classes of their own.
     convention : {"rank", "argsort"}
-        Whether the patterns given are rank vectors or sorting permutations. The window
-        ``(5.0, 6.3, 2.9)`` has ranks 231 and sorting permutation 312. Output is always in ranks.
+        Whether the patterns given are rank vectors or sorting permutations. The values
+        ``(5.0, 6.3, 2.9)`` have ranks 231 and sorting permutation 312. Output is always in ranks.
 
     Examples
     --------

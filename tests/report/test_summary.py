@@ -41,8 +41,10 @@ def test_not_rejecting_is_not_presented_as_proof():
 
 
 def test_an_interval_that_could_mislead_is_explained():
-    assert "zero alone" in words(OrdinalSymmetryTest([*X[:500], *X[499::-1]]).fit().summary())
     assert "The interval" not in words(OrdinalSymmetryTest(X).fit().summary())
+    batch = OrdinalSymmetryTest(simulate.ar(500, 0.5, size=300, rng=0), axis=1).fit()
+    narrowly = np.flatnonzero((batch.pvalue < 0.05) & (batch.conf_int()[1] == 0))[0]
+    assert "reaches zero all the same" in words(batch.sel(series=narrowly).summary())
 
 
 def test_added_text_is_in_every_format_and_the_notes_stay():

@@ -11,6 +11,7 @@ from statsmodels.stats.multitest import multipletests
 
 import ordpat
 from ordpat import OrdinalSymmetryTest, TestResults, simulate
+from tests import oracles
 
 X = simulate.ar(1000, 0.5, "gamma(8)", size=3, rng=0)
 FRAME = pd.DataFrame(X.T, columns=list("abc"))
@@ -166,3 +167,13 @@ def test_a_comparison_of_pooled_data_says_what_it_is_about():
     pooled, plain = (OrdinalSymmetryTest(X, axis=1, pool=pool).fit() for pool in (0, None))
     assert "GroupTest" in str(ordpat.compare(pooled, pooled).summary())
     assert "GroupTest" not in str(ordpat.compare(plain, plain).summary())
+
+
+def test_no_interval_shrinks_to_zero_alone():
+    x = simulate.process("iid", 500, size=300, rng=0)
+    res = OrdinalSymmetryTest(x, axis=1).fit(bandwidth=9)
+    lower, closest = res.conf_int()[0], res.pvalue.argmax()
+    assert (lower < 0).all()
+    contrasts = oracles.indicators(x[closest]) @ oracles.residual_maker("reversal", 3)
+    m = oracles.corrected_omega(contrasts, "parzen", 9)
+    assert_allclose(-lower[closest], oracles.asymmetry_interval(contrasts.mean(0), m, 498, 0.05)[1])

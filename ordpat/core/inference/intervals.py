@@ -6,6 +6,8 @@ from scipy import special
 from ordpat._typing import Array
 from ordpat.core.scores.measures import Expansion
 
+_FLOOR = 0.1  # by how much the quantile in asymmetry_bound exceeds the interval's own tail
+
 
 def asymmetry_bound(
     asymmetry: Array, kappa: Array, weights: Array, nobs: Array, tail: float, upper: bool
@@ -15,12 +17,20 @@ def asymmetry_bound(
     It is the value at which a chi-square law, given the three cumulants that the observed squared
     distance has there, just rejects that distance. ``weights`` are the eigenvalues of M, and
     ``kappa`` is the variance along delta.
+
+    That law is poor near a distance of zero, where it would reject every value. So for the upper
+    end a distance counts as no less than a low quantile of its law under symmetry.
     """
     from scipy.optimize import elementwise
 
     n = np.maximum(nobs, 1)
     bias, square, cube = ((weights**k).sum(axis=-1) for k in (1, 2, 3))
-    parts = np.broadcast_arrays(n * asymmetry, kappa, square, cube)  # n times every distance
+    observed = n * asymmetry  # from here on, n times every distance
+    if upper:
+        scale = np.where(square > 0, cube, 1) / np.where(square > 0, square, 1)
+        df = np.maximum(square / scale**2, 1)
+        observed = np.maximum(observed, scale * (special.chdtri(df, 1 - tail - _FLOOR) - df))
+    parts = np.broadcast_arrays(observed, kappa, square, cube)
 
     def excess(root: Array, observed: Array, kappa: Array, square: Array, cube: Array) -> Array:
         theta = root * root

@@ -71,11 +71,6 @@ def of_one(
             " The interval reaches zero all the same: it is two-sided, and rests on the plain "
             "distance between these patterns alone."
         )
-    if high == 0:
-        verdict += (
-            " The interval is zero alone, as the patterns are closer to symmetry than chance "
-            "usually leaves them: do not read it as exact."
-        )
     if contrasts is None:
         return _assemble(records, facts, [], [verdict, "The file holds no table of patterns."])
     return _assemble(records, facts, [*details, _pattern_table(records, contrasts)], [verdict])
