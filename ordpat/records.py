@@ -96,10 +96,12 @@ class Records:
         if self.is_lazy or self.stamps is None:
             return self
         names = self.position_fields
+        if all(self[name].max() < 0 for name in names):
+            return replace(self, stamps=self.stamps[np.empty(0, np.int64)])
         used = [positions[positions >= 0] for positions in map(self.__getitem__, names)]
-        kept = np.unique(np.concatenate([np.empty(0, np.int64), *used]))
-        values = self.values.copy() if len(kept) else self.values
-        for name in names if len(kept) else ():
+        kept = np.unique(np.concatenate(used))
+        values = self.values.copy()
+        for name in names:
             values[name] = np.where(values[name] < 0, -1, kept.searchsorted(values[name]))
         return replace(self, values=values, stamps=self.stamps[kept])
 

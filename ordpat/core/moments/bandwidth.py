@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import compiled, inlined
+from ordpat.core.jit import compiled
 from ordpat.core.moments.kernels import KERNELS, Kernel
 from ordpat.core.scores.encoding import States
 from ordpat.core.scores.table import Scores, indicator_table
@@ -110,7 +110,7 @@ def _lag_one_moments(
                 moments[series, moment, j] = sums[moment, j] + of_group
 
 
-@inlined
+@compiled
 def _add_pair(
     a: int,
     b: int,

@@ -5,6 +5,7 @@ and the two-sample comparison need nothing else, so results never hold on to the
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -35,21 +36,35 @@ def cosine_coefficients(scores: Scores | SeriesScores, terms: Array) -> Array:
     out = np.zeros((len(terms), most, width))
     half = min(int(scores.nobs.max()), _MOST_BLOCKS) // 2 + _STRIDE
 
-    def scratch() -> tuple[Array, Array, Array]:
+    def scratch(is_long: bool) -> tuple[Array, Array, Array, Array]:
         sums = aligned_zeros(2 * (width + -width % 3), half)
-        return sums, np.zeros(sums.shape[1]), aligned_zeros(most + 9, half)
+        known = np.array([_MOST_BLOCKS, _MOST_TERMS + 1]) * is_long
+        cosines = _cosines_of_blocks() if is_long else aligned_zeros(most + 9, half)
+        return sums, np.zeros(sums.shape[1]), cosines, known
 
     if isinstance(scores, SeriesScores):
         means = scores.sums / scores.nobs[:, None]
-        _transform_values(scores.values, scores.offsets, terms, means, *scratch(), out)
+        is_long = bool(scores.nobs.min() >= _MOST_BLOCKS)
+        _transform_values(scores.values, scores.offsets, terms, means, *scratch(is_long), out)
         return out
     states = scores.states
     if len(short := np.flatnonzero(states.nobs <= _MOST_BLOCKS)):
         transform_short(scores, short, terms, out)
     if len(long := np.flatnonzero(states.nobs > _MOST_BLOCKS)):
         given = states.codes, states.offsets, states.nobs, scores.table.rows, terms
-        _transform_long(long, *given, scores.means, *scratch(), out)
+        _transform_long(long, *given, scores.means, *scratch(True), out)
     return out
+
+
+@cache
+def _cosines_of_blocks() -> Array:
+    """All long series share these. They are made by the recurrence that makes any others."""
+    sums, cosines = (
+        aligned_zeros(rows, _MOST_BLOCKS // 2 + _STRIDE) for rows in (6, _MOST_TERMS + 9)
+    )
+    nothing = np.zeros((_MOST_TERMS, 0))
+    _project(sums, sums[0], _MOST_BLOCKS, sums[0], cosines, np.zeros(2, np.int64), nothing)
+    return cosines
 
 
 def smaller_gram(coefficients: Array) -> Array:
@@ -75,11 +90,12 @@ def _transform_long(
     sums: Array,
     sizes: Array,
     cosines: Array,
+    known: Array,
     out: Array,
 ) -> None:
     indptr, indices, data = rows
     skipped = len(indptr) - 2
-    tally, known = np.zeros(skipped + 1, np.int64), np.zeros(2, np.int64)
+    tally = np.zeros(skipped + 1, np.int64)
     for series in chosen:
         n, own = nobs[series], states[offsets[series] : offsets[series + 1]]
         nblocks = min(n, _MOST_BLOCKS)
@@ -118,9 +134,9 @@ def _transform_values(
     sums: Array,
     sizes: Array,
     cosines: Array,
+    known: Array,
     out: Array,
 ) -> None:
-    known = np.zeros(2, np.int64)
     for series in range(len(terms)):
         n = offsets[series + 1] - offsets[series]
         nblocks = min(n, _MOST_BLOCKS)
