@@ -20,11 +20,10 @@ def transform_short(scores: Scores, chosen: Array, terms: Array, out: Array) -> 
     states = scores.states
     nstates, longest = states.tally.shape[1], int(states.nobs[chosen].max())
     npairs = nstates * nstates if nstates <= _FEW_STATES else 0
-    cosines, sums = (
-        aligned_zeros(k, terms[chosen].max()) for k in (longest // 2 + 1, nstates + npairs)
-    )
+    seeds = aligned_zeros(longest // 2 + 1, 2 * LANES)
+    sums = aligned_zeros(nstates + npairs, terms[chosen].max())
     given = states.codes, states.offsets, states.tally, scores.table.rows, terms
-    _transform(chosen, *given, np.empty(longest + 1, np.int64), cosines, sums, out)
+    _transform(chosen, *given, np.empty(longest + 1, np.uint32), seeds, sums, out)
 
 
 @compiled
@@ -36,45 +35,46 @@ def _transform(
     rows: SparseRows,
     terms: Array,
     used: Array,
-    cosines: Array,
+    seeds: Array,
     sums: Array,
     out: Array,
 ) -> None:
-    """``sums`` has a row for each state, then perhaps for each pair."""
+    """``sums`` has a row for each state, then perhaps for each pair.
+
+    The cosines come from Chebyshev's recurrence, four terms a step, which is quicker than reading
+    a table. ``seeds`` holds terms -3 to 4 for each time, shared by series of one length.
+    """
     indptr, indices, data = rows
-    nstates, stride, known = tally.shape[1], cosines.shape[1] // LANES, 0
+    nstates, stride, known = tally.shape[1], sums.shape[1] // LANES, 0
     skipped, is_paired = nstates - 1, len(sums) > nstates
     mirrored, zeros = lanes(-1.0, 1.0, -1.0, 1.0), lanes(0.0, 0.0, 0.0, 0.0)
     for series in chosen:
         n, fours = 0, (terms[series] + LANES - 1) // LANES
         for state in states[offsets[series] : offsets[series + 1]]:
-            used[n] = state
+            used[np.uint64(n)] = state
             n += state != skipped
         for t in range((n + 1) // 2 if n != known else 0):
             c1 = math.cos(math.pi * (t + 0.5) / n)
             c2 = 2 * c1 * c1 - 1
             c3, c4 = 2 * c1 * c2 - c1, 2 * c2 * c2 - 1
-            last, now = lanes(c3, c2, c1, 1.0), lanes(c1, c2, c3, c4)
-            for j in range(t * stride, (t + 1) * stride):  # Chebyshev's recurrence, in fours
-                store(cosines, j, now)
-                last, now = now, 2 * c4 * now - last
+            store(seeds, 2 * t, lanes(c3, c2, c1, 1.0))
+            store(seeds, 2 * t + 1, lanes(c1, c2, c3, c4))
         known = n
 
         for t in range((n + 1) // 2):
-            early, late = used[t], used[n - 1 - t] if 2 * t + 1 < n else skipped
+            early, late = used[t], used[np.uint64(n - 1 - t)] if 2 * t + 1 < n else skipped
+            last, now, factor = load(seeds, 2 * t), load(seeds, 2 * t + 1), 2 * seeds[t, 7]
             if is_paired and late != skipped:
                 pair = (nstates * (early + 1) + late) * stride
-                for j in range(fours):
-                    store(sums, pair + j, load(sums, pair + j) + load(cosines, t * stride + j))
+                for j in range(pair, pair + fours):
+                    store(sums, j, load(sums, j) + now)
+                    last, now = now, factor * now - last
             else:
                 for j in range(fours):
-                    a, b, cosine = (
-                        early * stride + j,
-                        late * stride + j,
-                        load(cosines, t * stride + j),
-                    )
-                    store(sums, a, load(sums, a) + cosine)
-                    store(sums, b, load(sums, b) + mirrored * cosine)
+                    a, b = early * stride + j, late * stride + j
+                    store(sums, a, load(sums, a) + now)
+                    store(sums, b, load(sums, b) + mirrored * now)
+                    last, now = now, factor * now - last
         for early in range(skipped if is_paired else 0):
             for late in range(skipped if tally[series, early] else 0):
                 for j in range(fours if tally[series, late] else 0):
