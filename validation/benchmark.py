@@ -5,45 +5,32 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from tqdm import tqdm
 
 import ordpat
-from validation import pages
+from validation import pages, reading
+from validation.timing import Work, duration, peak_memory, race
 
-Work = Callable[[], Any]
 MILLION = 10**6
-
-
-def race(*works: Work, seconds: float = 3) -> list[float]:
-    """The best time of each. They take turns, so that a busy moment of the machine hits all alike.
-
-    A turn is a burst of calls, as in timeit: quick work is timed with the processor's caches warm.
-    """
-    for work in works:
-        work()
-    best, rounds, deadline = [np.inf] * len(works), 0, time.perf_counter() + seconds
-    while rounds < 3 or time.perf_counter() < deadline:
-        for i, work in enumerate(works):
-            turn_ends = time.perf_counter() + 0.05
-            while (start := time.perf_counter()) < turn_ends:
-                work()
-                best[i] = min(best[i], time.perf_counter() - start)
-        rounds += 1
-    return best
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
 
 
 def test(x: Any, order: int = 3, **options: Any) -> Any:
     return ordpat.OrdinalSymmetryTest(x, order=order).fit(**options).pvalue
+
+
+@cache
+def recording() -> np.ndarray:
+    return np.random.default_rng(1).normal(size=(64, 200 * 1024))
+
+
+def batch(method: str, order: int = 3) -> Any:
+    return ordpat.OrdinalSymmetryTest(recording(), order=order, axis=1).windows(1024).fit(method)
 
 
 def _sandwich(contrasts: np.ndarray, bandwidth: float) -> Work:
@@ -59,14 +46,25 @@ def _sandwich(contrasts: np.ndarray, bandwidth: float) -> Work:
 
 def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     import antropy
+    import mne
+    import xarray as xr
     from arch.covariance.kernel import Parzen
     from irreversibility.Metrics.PermPatterns import GetPValue
 
     def row(work: str, ours: Work, peer: str, theirs: Work, target: float) -> list[str]:
         mine, other = race(ours, theirs)
+        return timed(work, mine, peer, other, target)
+
+    def timed(work: str, mine: float, peer: str, other: float, target: float) -> list[str]:
         ratio = other / mine
         times = duration(mine), peer, duration(other)
-        return [work, *times, f"{ratio:.1f}x", f"{target:g}x", pages.verdict(ratio >= target)]
+        return [
+            work,
+            *times,
+            f"{ratio:.{1 + (ratio < 3)}f}x",
+            f"{target:.3g}x",
+            pages.verdict(ratio >= target),
+        ]
 
     for order in range(3, 7):
         ours, theirs = (
@@ -90,14 +88,42 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     ours, theirs = partial(test, x, method="adaptive"), partial(antropy.perm_entropy, x)
     yield row("adaptive test", ours, "antropy `perm_entropy`", theirs, 1)
 
-    eeg = np.random.default_rng(1).normal(size=(64, 200 * 1024))
+    for order, target in ((3, 1), (4, 1 / 3)):
+        ours = partial(test, x, order)
+        yield row(
+            f"default test, order {order}", ours, "antropy `perm_entropy`, order 3", theirs, target
+        )
+    ours = partial(test, x, method="omnibus")
+    yield row("omnibus test", ours, "`PermPatterns`", partial(GetPValue, x), 1)
+
+    windows = recording().reshape(-1, 1024)
+    works = partial(batch, "hac"), partial(batch, "omnibus"), lambda: list(map(GetPValue, windows))
+    *ours_times, loop = race(*works)
+    for name, mine, target in zip(("default", "omnibus"), ours_times, (200, 15), strict=True):
+        yield timed(f"{name} test, the batch", mine, "a loop over `PermPatterns`", loop, target)
     yield row(
-        "default test, 64 channels by 200 windows of 1024",
-        lambda: ordpat.OrdinalSymmetryTest(eeg, axis=1).windows(1024).fit().pvalue,
-        "a loop over `PermPatterns`",
-        lambda: [GetPValue(window) for window in eeg.reshape(-1, 1024)],
-        50,
+        "entropy with its standard error, the batch",
+        lambda: ordpat.OrdinalMeasure(recording(), axis=1).windows(1024).fit().std_err,
+        "antropy `perm_entropy`",
+        partial(antropy.perm_entropy, windows, normalize=True),
+        1,
     )
+    study = xr.DataArray(
+        windows[: 36 * 64].reshape(36, 64, -1), dims=["subject", "channel", "time"]
+    )
+    balance = ordpat.OrdinalMeasure(study, "balance", delay=range(1, 9)).fit()
+    table = balance.estimate.to_numpy().reshape(36, -1)
+    for name, res in (
+        ("a measure", balance),
+        ("contrasts", ordpat.OrdinalSymmetryTest(study, delay=range(1, 9)).fit()),
+    ):
+        yield row(
+            f"`GroupTest` of {name}, 36 subjects by 64 channels by 8 delays",
+            lambda res=res: ordpat.GroupTest(res).fit(9999),
+            "MNE `permutation_t_test`",
+            partial(mne.stats.permutation_t_test, table, 10_000, verbose=False),
+            1,
+        )
     short = x[:1000]
     yield row(
         "default test, n = 1000",
@@ -135,11 +161,24 @@ def against_itself(x: np.ndarray) -> Iterator[list[str]]:
     ):
         large, small = (partial(test, x[:n], **options(n)) for n in (MILLION, MILLION // 10))
         yield row(f"test, {name}, n = 1e6", large, "n = 1e5; quadratic is 100x", small, None)
+    table = pd.DataFrame({"y": np.exp(x[:400_000]), "g": np.arange(400_000) // 200})
+    plain, transformed = (
+        lambda y=y: ordpat.OrdinalSymmetryTest.from_formula(f"{y} ~ 1 | g", table).fit()
+        for y in ("y", "diff(log(y))")
+    )
+    yield row("`diff(log(y)) ~ 1 \\| g`, 2000 groups", transformed, "`y ~ 1 \\| g`", plain, 3)
+    code = "from validation.benchmark import *; print(*race(partial(batch, 'adaptive', 5)))"
+    a, b = (
+        float(_python(code, **x)(capture_output=True).stdout)
+        for x in ({}, {"OMP_NUM_THREADS": "1"})
+    )
+    cells = "adaptive test, order 5, the batch", duration(a), "`OMP_NUM_THREADS=1`", duration(b)
+    yield [*cells, f"{a / b:.1f}x", "at most 1.3x", pages.verdict(a / b <= 1.3)]
     yield row("counts, order 3", partial(ordpat.pattern_counts, x), "`x.sum()`", x.sum, None)
     yield row("default test", partial(test, x), "`x.sum()`", x.sum, None)
 
 
-def _python(code: str, **environment: str) -> Work:
+def _python(code: str, **environment: str) -> Callable[..., Any]:
     return partial(
         subprocess.run, [sys.executable, "-c", code], env=os.environ | environment, check=True
     )
@@ -154,15 +193,27 @@ def limits(x: np.ndarray) -> Iterator[list[str]]:
     longer = np.random.default_rng(3).normal(size=10 * MILLION)
     for order in range(3, 7):
         test(x, order)
-        tracemalloc.start()
-        test(longer, order)
-        share = tracemalloc.get_traced_memory()[1] / longer.nbytes
-        tracemalloc.stop()
+        share = peak_memory(partial(test, longer, order)) / longer.nbytes
         yield [
             f"peak extra memory, n = 1e7, order {order}",
             f"{share:.2f} of the input",
             "1",
             pages.verdict(share <= 1),
+        ]
+    methods: dict[str, Callable[[Any], Any]] = {
+        "omnibus test": partial(test, method="omnibus"),
+        "entropy": lambda y: ordpat.OrdinalMeasure(y).fit(),
+        "change point": lambda y: ordpat.OrdinalSymmetryTest(y).change_point(),
+    }
+    for name, method in methods.items():
+        method(x)
+        small, large = (peak_memory(partial(method, y)) / y.nbytes for y in (x, longer))
+        limit = f"as at n = 1e6, {small:.2f}"
+        yield [
+            f"the same, {name}",
+            f"{large:.2f} of the input",
+            limit,
+            pages.verdict(large <= 1.05 * small),
         ]
     seconds = elapsed(partial(test, x, 7))
     yield ["default test, order 7", duration(seconds), "30 s", pages.verdict(seconds < 30)]
@@ -196,6 +247,7 @@ def main() -> None:
             ["work", "time", "beside", "its time", "ratio", "target", "met"],
             against_itself,
         ),
+        "files": (reading.HEADER, lambda _: reading.rows()),
         "limits": (["quantity", "measured", "at most", "met"], limits),
     }
     blocks = {
@@ -203,7 +255,17 @@ def main() -> None:
         for name, (header, rows) in tables.items()
     }
     r = robjects.r("paste0('R ', getRversion(), ', sandwich ', packageVersion('sandwich'))")[0]
-    packages = "ordpat", "numpy", "numba", "antropy", "irreversibility", "arch", "statsmodels"
+    packages = (
+        "ordpat",
+        "numpy",
+        "pandas",
+        "numba",
+        "mne",
+        "antropy",
+        "irreversibility",
+        "arch",
+        "statsmodels",
+    )
     pages.fill("benchmarks.md", blocks | {"environment": f"{pages.environment(*packages)} {r}."})
     print(*blocks.values(), sep="\n\n")
 
