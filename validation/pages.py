@@ -4,11 +4,13 @@ import importlib.metadata
 import os
 import platform
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 DOCS = Path(__file__).parent.parent / "docs"
+Run = Callable[..., Any]  # calls an experiment with the arguments that follow it
+Target = tuple[str, Sequence[float], float, float]  # what, its measurements, the least, the most
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -22,6 +24,23 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 def verdict(is_met: bool) -> str:
     return "yes" if is_met else "**no**"
+
+
+def target_table(targets: Iterable[Target]) -> str:
+    rows = [
+        [
+            name,
+            f"at most {high}"
+            if low == 0
+            else f"at least {low}"
+            if high == 1
+            else f"{low} to {high}",
+            " to ".join(dict.fromkeys(f"{x:.3f}" for x in (min(values), max(values)))),
+            verdict(low <= min(values) and max(values) <= high),
+        ]
+        for name, values, low, high in targets
+    ]
+    return table(["quantity", "target", "measured", "met"], rows)
 
 
 def environment(*packages: str) -> str:

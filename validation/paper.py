@@ -91,6 +91,7 @@ def sp500(folder: Path) -> str:
         "Bartlett": {"kernel": "bartlett"},
         "quadratic spectral": {"kernel": "quadratic-spectral"},
         "adaptive": {"method": "adaptive"},
+        "omnibus": {"method": "omnibus"},
     }
     results = {name: test.fit(**options) for name, options in fits.items()}
     rows = [[name, res.statistic, f"{res.pvalue:.1e}"] for name, res in results.items()]
@@ -116,7 +117,7 @@ def heart_rate(folder: Path) -> str:
         "record",
         "paper's label",
         "blocks",
-        "tied windows",
+        "tied patterns",
         "paper",
         '`"first"`',
         '`"split"`',
@@ -189,8 +190,10 @@ def draw_figure(path: Path) -> None:
     # Increments of the MA(1) are e[t] - 0.5 e[t-1] - 0.5 e[t-2], with lag-one correlation -1/6.
     n, truth = alternative.nobs[0], studies.setting_b_d2(-1 / 6)
     scaled = np.sqrt(n) * alternative.d2
-    lower, upper = alternative.conf_int(2 * stats.norm.sf(1))
-    limit = stats.norm(np.sqrt(n) * truth, np.sqrt(n * np.mean((upper - lower) ** 2)) / 2)
+    delta = alternative.contrasts()["excess"].groupby("pattern").mean().to_numpy()
+    series = _series("MA(1)", 0.5, 1000, runs=FIGURE_RUNS)
+    omega = ordpat.pattern_covariance(series, symmetry=studies.SETTING_B, axis=1).mean(axis=0)
+    limit = stats.norm(np.sqrt(n) * truth, 2 * np.sqrt(delta @ omega @ delta))
     x = np.linspace(scaled.min(), scaled.max(), 200)
     right.hist(scaled, **bars)
     right.plot(x, limit.pdf(x), color="#D55E00", label="normal limit law")

@@ -1,6 +1,7 @@
 """The real series that checks and measurements share."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,3 +40,23 @@ def scalp_eeg(folder: Path) -> xr.DataArray:
     time = pd.to_timedelta(np.arange(values.shape[1]) * 10, unit="ms")
     eeg = xr.DataArray(values, coords={"channel": _CHANNELS.split(), "time": time})
     return eeg.drop_sel(channel=["SP1", "SP2", "Cz"])
+
+
+def segments(name: str, folder: Path) -> np.ndarray:
+    """A row for each segment of "Bonn Z" or "Bonn S", or for each 1500 beats of "heart rate"."""
+    if name.startswith("Bonn"):
+        files = sorted((folder / "eeg" / "bonn" / name[-1]).iterdir())
+        return np.array([ordpat.read_series(file)["V1"] for file in files])
+    records = (own.to_numpy() for _, own in heart_rates(folder).groupby("record")["rr"])
+    return np.vstack([x[: len(x) // 1500 * 1500].reshape(-1, 1500) for x in records])
+
+
+def resting_eeg(folder: Path) -> dict[str, Any]:
+    """The scalp channels of each subject of the arithmetic study, less the padding at the end."""
+    import mne
+
+    raws = {}
+    for file in sorted((folder / "eeg" / "arithmetic").glob("*_1.edf")):
+        raw = mne.io.read_raw_edf(file, exclude=["EEG A2-A1", "ECG ECG"], verbose="error")
+        raws[file.stem[:-2]] = raw.crop(0, raw.times[-1] - 2)
+    return raws

@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from validation import calibration, pages, paper
+from validation import calibration, changes, groups, intervals, pages, paper
 
 
 def main() -> None:
@@ -19,7 +19,12 @@ def main() -> None:
     futures: dict[str, Future] = {}
 
     def write(run: Callable[..., Any]) -> dict[str, dict[str, str]]:
-        return {"paper.md": paper.blocks(run, folder), "calibration.md": calibration.blocks(run)}
+        topics = calibration, intervals, changes, groups
+        blocks = {name: text for x in topics for name, text in x.blocks(run, folder).items()}
+        blocks["targets"] = pages.target_table(
+            row for x in topics for row in x.targets(run, folder)
+        )
+        return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}
 
     # The pages are laid out twice: first to learn which experiments they need, then with results.
     with ProcessPoolExecutor() as pool:

@@ -5,6 +5,8 @@ import importlib
 import warnings
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ import pandas as pd
 
 import ordpat
 from ordpat import OrdinalSymmetryTest, simulate
+from validation import recordings
 
 LEVEL = 0.05
 SETTING_B = [["123", "132", "312", "213"], ["231", "321"]]
@@ -30,6 +33,13 @@ REGRESSIONS = {
 
 def seeded(*description: Any) -> np.random.Generator:
     return np.random.default_rng(zlib.crc32(repr(description).encode()))
+
+
+@contextmanager
+def quietly(message: str) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message)
+        yield
 
 
 def draw(process: str, n: int, runs: int, *label: Any) -> np.ndarray:
@@ -55,22 +65,51 @@ def rate_with_plain_floor(process: str, n: int, runs: int, delay: int) -> float:
     return rejected(test.fit(bandwidth=4 * n**0.2, workers=1).pvalue)
 
 
-def awkward_rate(kind: str, process: str, runs: int, method: str) -> float:
-    """The rejection rate on 1000 samples with gaps, in pooled trials, or with other options."""
-    if kind == "50 pooled trials of 20":
-        trials = draw(process, 20, 50 * runs, kind).reshape(runs, 50, 20)
+def awkward_rate(kind: str, process: str, runs: int, method: str, n: int = 1000) -> float:
+    """The rejection rate with gaps, in pooled trials, or with other options."""
+    if kind == "pooled trials of 25":
+        trials = draw(process, 25, n // 25 * runs, kind).reshape(runs, -1, 25)
         return rejected(fit(trials, method, pool=1).pvalue)
-    x = draw(process, 1000, runs, kind)
+    x = draw(process, n, runs, kind)
     if kind == "10% missing":
         x[seeded(kind).random(x.shape) < 0.1] = np.nan
     elif kind == "middle 40% missing":
-        x[:, 300:700] = np.nan
+        x[:, 3 * n // 10 : 7 * n // 10] = np.nan
+    elif kind == "three values":
+        x = np.digitize(x, np.quantile(x, [0.6, 0.9]))
     options: dict[str, Any] = {
         "custom classes": {"symmetry": [["132", "213", "312"], ["123", "321"]]},
         "ties dropped, gaussian": {"symmetry": "gaussian", "ties": "drop"},
         "ties at random": {"ties": "random", "rng": seeded(kind, process)},
     }.get(kind, {})
     return rejected(fit(x, method, **options).pvalue)
+
+
+def far_tail(process: str, runs: int, method: str) -> float:
+    """How many times as often as it should p < 0.001 occurs."""
+    batches = (draw(process, 1000, 10_000, "tail", i) for i in range(runs // 10_000))
+    return float(np.mean([fit(x, method).pvalue < 0.001 for x in batches]) / 0.001)
+
+
+def best_component(process: str, n: int, runs: int) -> float:
+    """The power of the one component that suits this process best, were it known beforehand."""
+    table = fit(draw(process, n, runs), "omnibus").components()
+    return float((table["pvalue"] < LEVEL).groupby([table["rung"], table["score"]]).mean().max())
+
+
+def surrogates(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each row's own values, in the order of a Gaussian series with about its spectrum."""
+    ranks = np.lexsort((rng.random(x.shape), x)).argsort()
+    spectrum = np.fft.rfft(np.take_along_axis(np.sort(rng.standard_normal(x.shape)), ranks, 1))
+    gaussian = np.fft.irfft(spectrum * np.exp(2j * np.pi * rng.random(spectrum.shape)), x.shape[1])
+    return np.take_along_axis(np.sort(x), gaussian.argsort().argsort(), 1)
+
+
+def recording_rates(name: str, folder: Path, copies: int, method: str) -> tuple[float, float]:
+    """The share rejected of real segments, and of their surrogates."""
+    x = recordings.segments(name, folder)
+    fake = surrogates(np.tile(x, (copies, 1)), seeded("surrogates", name))
+    return rejected(fit(x, method).pvalue), rejected(fit(fake, method).pvalue)
 
 
 def setting_b_d2(correlation: float) -> float:
@@ -138,6 +177,15 @@ def residual_rates(name: str, runs: int) -> tuple[float, float]:
     with warnings.catch_warnings(action="ignore", category=ordpat.TiesWarning):
         res = OrdinalSymmetryTest.from_formula(f"{formula} | run", table).fit(workers=1)
     return rejected(res.pvalue), rejected(fit(errors).pvalue)
+
+
+def garch_rate(runs: int, method: str) -> float:
+    """How often "uniform" rejects a GARCH(1, 1), which is not independent."""
+    x, variance = seeded("garch").standard_normal((1200, runs)), np.ones(runs)
+    for row in x:
+        row *= np.sqrt(variance)
+        variance = 0.05 + 0.1 * row**2 + 0.85 * variance
+    return rejected(fit(x[200:].T, method, symmetry="uniform").pvalue)
 
 
 def peer_rate(peer: str, process: str, runs: int) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ordpat import OrdinalSymmetryTest, simulate
-from validation import studies
+from validation import changes, groups, intervals, studies
 
 RUNS = 3000
 
@@ -40,11 +40,11 @@ def test_power_of_the_adaptive_method():
     assert power["ar(0.5)-cauchy"] >= 0.85
 
 
-@pytest.mark.parametrize("method", ["hac", "adaptive"])
+@pytest.mark.parametrize("method", ["hac", "adaptive", "omnibus"])
 @pytest.mark.parametrize(
     "kind",
     [
-        "50 pooled trials of 20",
+        "pooled trials of 25",
         "10% missing",
         "middle 40% missing",
         "custom classes",
@@ -75,6 +75,54 @@ def test_family_wise_error_of_max_t(correlation):
 def test_max_t_finds_more_than_holm_in_correlated_channels():
     found = studies.multiplicity(0.9, True, 60, "hac")
     assert found["max-t"][1] > found["holm"][1]
+
+
+@pytest.mark.parametrize("process", simulate.REVERSIBLE)
+def test_size_of_the_omnibus_test(process):
+    assert_within(studies.rejection_rate(process, 1000, RUNS, "omnibus"), 0.02, 0.075)
+    assert_within(studies.rejection_rate(process, 250, RUNS, "omnibus"), 0, 0.085)
+
+
+@pytest.mark.parametrize(("n", "target"), [(250, 0.58), (1000, 0.93)])
+def test_power_of_the_omnibus_test(n, target):
+    assert (
+        np.mean([studies.rejection_rate(x, n, RUNS, "omnibus") for x in simulate.IRREVERSIBLE])
+        >= target
+    )
+
+
+def test_far_tail_and_max_t_of_the_omnibus_test():
+    assert_within(studies.far_tail("ar(0.5)", 30_000, "omnibus") / 1000, 0.0007, 0.0013, 30_000)
+    assert_within(studies.multiplicity(0.9, False, 100, "omnibus")["max-t"][0], 0, 0.07, 100)
+
+
+@pytest.mark.parametrize("process", ["iid", "alpha", "breathing", "smooth", "rounded", "threshold"])
+def test_coverage_of_measures_and_of_the_asymmetry(process):
+    for order in (3, 4):
+        found = intervals.measure_coverage(process, order, 1000)
+        assert_within(
+            min(found.values()), 0.9 if process in intervals.NARROW_BAND else 0.93, 1, 1000
+        )
+    covered, misses = intervals.asymmetry_coverage(process, 3, 1000)
+    assert_within(covered, 0.93, 1, 1000)
+    assert misses == 0
+
+
+@pytest.mark.parametrize("process", ["ar(0.5)", "alpha", "smooth", "ar(0.5)-exponential"])
+@pytest.mark.parametrize("quantity", ["reversal", "turning_rate"])
+def test_size_of_the_change_point(process, quantity):
+    assert_within(changes.size(process, quantity, 1000, 1000), 0.02, 0.08, 1000)
+
+
+def test_power_and_precision_of_the_change_point():
+    power, error = changes.detection(1000, 1000)
+    assert_within(power, 0.78, 1, 1000)
+    assert error < 0.03
+
+
+@pytest.mark.parametrize("design", ["6 and 6", "6 short and 30 long"])
+def test_family_wise_error_of_groups(design):
+    assert_within(groups.simulated_error(design, "balance", 300), 0.02, 0.07, 300)
 
 
 def test_size_on_residuals():

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ordpat
 from ordpat import OrdinalSymmetryTest, read_series
-from validation import recordings
+from validation import recordings, studies
 
 
 @pytest.mark.parametrize("kernel", ["parzen", "bartlett", "quadratic-spectral"])
@@ -43,8 +43,7 @@ def test_the_seizure_appears_after_360_seconds(data_folder):
 
 
 def test_bonn_eeg(data_folder):
-    files = [sorted((data_folder / "eeg" / "bonn" / group).iterdir()) for group in "ZS"]
-    segments = np.array([[read_series(file)["V1"] for file in group] for group in files])
+    segments = np.array([recordings.segments(f"Bonn {group}", data_folder) for group in "ZS"])
     assert segments.shape == (2, 100, 4097)
     rejected = (OrdinalSymmetryTest(segments, axis=-1).fit().pvalue < 0.05).mean(axis=1)
     assert_allclose(rejected, [0.04, 0.81], atol=0.03)
@@ -85,3 +84,25 @@ def test_edf_and_bdf(data_folder, name, shape, rate):
     frame = read_series(data_folder / "eeg" / "edf" / name)
     assert (frame.shape, frame.index[rate]) == (shape, pd.Timedelta("1s"))
     assert not {"Status", "DIG DTRIG"} & set(frame.columns)
+
+
+@pytest.mark.parametrize(
+    ("name", "share"), [("Bonn Z", 0.14), ("Bonn S", 0.96), ("heart rate", None)]
+)
+def test_the_omnibus_test_on_recordings_and_their_surrogates(data_folder, name, share):
+    real, fake = studies.recording_rates(name, data_folder, 15, "omnibus")
+    assert fake <= 0.07
+    assert real > 0.7 if share is None else real == pytest.approx(share, abs=0.04)
+
+
+def test_the_posterior_waves_of_resting_eeg_are_lopsided(data_folder):
+    raws = recordings.resting_eeg(data_folder)
+    fits = {
+        name: ordpat.OrdinalMeasure(raw, "balance", delay="16ms").fit()
+        for name, raw in raws.items()
+    }
+    group = ordpat.GroupTest(ordpat.concat(fits, "subject")).fit(2**15).sel(term="Intercept")
+    table = group.to_frame().set_index("channel").rename(lambda name: name[4:])
+    assert table.loc["P4", "estimate"] == pytest.approx(0.0097, abs=5e-5)
+    assert table.loc["P4", "statistic"] * np.sqrt(16 / 15) == pytest.approx(4.08, abs=0.01)
+    assert list(table.query("pvalue_adjusted < 0.05").index) == ["T5", "T6", "P3", "P4", "O2", "Pz"]
