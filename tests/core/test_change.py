@@ -66,6 +66,28 @@ def test_the_bound_for_the_far_tail_meets_the_simulation(terms, rank):
     )
 
 
+@pytest.mark.parametrize("delay", [1, 5])
+def test_the_location_is_the_median_of_the_likelihood(delay):
+    x = np.concatenate([simulate.ar(500, 0, rng=0), simulate.ar(400, 0.75, rng=1)])
+    turns = oracles.indicators(x, delay=delay)[:, 1:5].sum(axis=1)
+    n = len(turns)
+    z = oracles.cosine_coefficients(turns, round(0.4 * (n / delay) ** (2 / 3)))[1:, None]
+    variance = (z**2).sum() * (1 - path(z).max()) / (len(z) - 1)
+    splits = np.arange(round(0.1 * n), round(0.9 * n) + 1)
+    gains = [(turns[:k].mean() - turns[k:].mean()) ** 2 * k * (n - k) / n for k in splits]
+    mass = np.cumsum(np.exp(np.array(gains) / variance / 2))
+    assert turning(x, delay=delay).location == splits[mass >= mass[-1] / 2][0] + delay
+
+
+def test_a_slow_rhythm_gets_fewer_terms():
+    x = simulate.process("alpha", 2000, rng=0)
+    rows = oracles.indicators(x)
+    terms = int(0.3 * len(rows) / oracles.andrews(rows, "parzen"))
+    z = oracles.cosine_coefficients(rows[:, 1:5].sum(axis=1), terms)[1:, None]
+    assert 6 < terms < 30
+    assert_allclose(turning(x).statistic, path(z).max())
+
+
 def test_the_estimates_are_those_of_the_two_sides():
     change = OrdinalSymmetryTest(MILD).change_point()
     sides = np.split(MILD, [change.location])

@@ -85,7 +85,7 @@ def test_gaps_and_the_ends_of_trials_act_as_long_runs_of_missing_values():
 
 def test_each_window_and_group_has_its_own_ranks_and_ladder():
     x = simulate.ar(1200, 0.5, "gamma(8)", size=2, rng=0)
-    x[1, 600:1100] = np.nan
+    x[1, 600:1020] = np.nan  # which leaves a little too few for a delay of 4
     alone = [[fit(part).pvalue for part in np.split(row, 2)] for row in x]
     data = xr.DataArray(x, dims=["channel", "time"])
     for given in (data, data.chunk(channel=1, time=500)):
