@@ -19,6 +19,7 @@ LINE_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINE_MARKERS = "os^Dv<"
 NO_RESULT = "0.6"
 _MOST_TICKS = 40
+_LIGHT_ENOUGH = {"RdBu_r": (0.14, 0.86), "Blues": (0, 0.68), "viridis": (0.35, 1)}
 
 
 def figure(size: tuple[float, float]) -> Any:
@@ -68,7 +69,7 @@ def key(label: str, **style: Any) -> Any:
 
 def on_colour(size: float) -> dict[str, Any]:
     """That mark, with a rim that sets it off from any colour."""
-    return {"mfc": "black", "mec": "white", "mew": size / 7}
+    return {"mfc": "black", "mec": "white", "mew": size / 10}
 
 
 def marks(
@@ -96,6 +97,7 @@ def colour_scale(
 ) -> tuple[Any, tuple[float, float], str]:
     """Colours, their limits, and the ends that some values pass."""
     from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
 
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.ones(1)
     # One artefact must not bleach the map, so the scale ends at the 99th percentile.
@@ -109,7 +111,9 @@ def colour_scale(
         high = max(high, low + 1e-9)
     is_below = known.min() < low and (display.is_signed or not display.has_zero)
     beyond = ("neither", "min", "max", "both")[int(is_below) + 2 * int(known.max() > high)]
-    return colormaps[name].with_extremes(bad=NO_RESULT), (low, high), beyond
+    # Without the darkest shades, on which a filled mark would look hollow.
+    shades = colormaps[name](np.linspace(*_LIGHT_ENOUGH[name], 255))
+    return ListedColormap(shades, name).with_extremes(bad=NO_RESULT), (low, high), beyond
 
 
 def name_ticks(axis: Any, names: list[str], **style: Any) -> None:
