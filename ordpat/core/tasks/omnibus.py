@@ -15,6 +15,7 @@ from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.scores.encoding import closed_up
 from ordpat.core.scores.ranks import RANK_SCORES, Ranks
+from ordpat.core.scores.table import SeriesScores
 from ordpat.core.tasks.census import Census, Field
 from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
 
@@ -67,42 +68,32 @@ class Omnibus(Adaptive):
         present = chunk.count_present() if ranks is None else ranks.present
         pvalues, out["period"] = out["component_pvalues"], self.period
         pvalues[:] = out["component_t"] = np.nan
-        for rung in range(RUNGS):
-            delay = contrasts.scores.delay * 2**rung
+        for rung, delay in enumerate([contrasts.scores.delay * 2**i for i in range(RUNGS)]):
             if rung and delay > present.max() // _SAMPLES_PER_DELAY:
                 break
             reaches = (rung == 0) | (delay <= present // _SAMPLES_PER_DELAY)
-            own = (
-                Contrasts.of(Census.take(chunk, embedding, delay), contrasts.space)
-                if rung
-                else contrasts
-            )
-            stacked, terms = own.stacked(), own.series.terms
-            usable = reaches & (own.census.status == status.OK)
-            pvalues[:, rung, 0] = np.where(usable, adaptive_pvalue(stacked, terms), np.nan)
-            _append(
-                out["pattern_coefficients"],
-                out["rung_terms"][:, :, 0],
-                rung,
-                stacked,
-                terms * usable,
-            )
+            if rung:
+                contrasts = Contrasts.of(Census.take(chunk, embedding, delay), contrasts.space)
+            _test_patterns(contrasts, reaches, rung, out)
             if ranks is not None:
-                scores = ranks.scores(delay)
-                usable = reaches & (scores.nobs >= status.MIN_PATTERNS)
-                series = CosineEstimate.of(scores)
-                stacked = np.concatenate([series.first[:, None], series.cosines], axis=1)
-                found = np.where(usable[:, None], t_tests(stacked, series.terms), np.nan)
-                out["component_t"][:, rung], pvalues[:, rung, 1:] = found
-                _append(
-                    out["rank_coefficients"],
-                    out["rung_terms"][:, :, 1],
-                    rung,
-                    stacked,
-                    series.terms * usable,
-                )
+                _test_ranks(ranks.scores(delay), reaches, rung, out)
         flat = len(pvalues), -1
         return cauchy_combination(pvalues.reshape(flat), component_weights(pvalues).reshape(flat))
+
+
+def _test_patterns(contrasts: Contrasts, reaches: Array, rung: int, out: Any) -> None:
+    usable = reaches & (contrasts.census.status == status.OK)
+    stacked, terms = contrasts.stacked(), contrasts.series.terms
+    out["component_pvalues"][usable, rung, 0] = adaptive_pvalue(stacked, terms)[usable]
+    _append(out["pattern_coefficients"], out["rung_terms"][:, :, 0], rung, stacked, terms * usable)
+
+
+def _test_ranks(scores: SeriesScores, reaches: Array, rung: int, out: Any) -> None:
+    usable, series = reaches & (scores.nobs >= status.MIN_PATTERNS), CosineEstimate.of(scores)
+    stacked, terms = np.concatenate([series.first[:, None], series.cosines], axis=1), series.terms
+    t, pvalues = t_tests(stacked[usable], terms[usable])
+    out["component_t"][usable, rung], out["component_pvalues"][usable, rung, 1:] = t, pvalues
+    _append(out["rank_coefficients"], out["rung_terms"][:, :, 1], rung, stacked, terms * usable)
 
 
 def rung_starts(terms: Array) -> Array:
