@@ -12,25 +12,8 @@ from tqdm import tqdm
 
 from ordpat.report.wording import label_text
 
-_FLAGS = {
-    "size": "--window",
-    **{
-        name: f"--{name.replace('_', '-')}"
-        for name in (
-            "step",
-            "delay",
-            "order",
-            "max_gap",
-            "time_unit",
-            "ties",
-            "missing",
-            "method",
-            "bandwidth",
-            "measure",
-            "symmetry",
-        )
-    },
-}
+_SAME_NAME = "step delay order max_gap time_unit ties missing method bandwidth measure symmetry"
+_FLAGS = {"size": "--window"} | {x: f"--{x.replace('_', '-')}" for x in _SAME_NAME.split()}
 _NAMES = "|".join(_FLAGS)
 _PHRASES = {
     r"index the data by dates or by pandas\.to_timedelta\(.*?\)": (

@@ -67,7 +67,7 @@ def _codes(values: Any) -> list[str]:
 
 def warn_of_leading_settings(column: Column, values: Array) -> bool:
     """Wearables put a start time, a rate or a count above the samples, with no name."""
-    if column.is_named or len(values) < 20 or values.dtype.kind not in "if":
+    if column.is_named or len(values) < 20 or not isinstance(values, np.ndarray):
         return False
     rest = values[2:2000]
     low, high = float(np.fmin.reduce(rest)), float(np.fmax.reduce(rest))
