@@ -35,17 +35,14 @@ def analyse(file: str | None, args: argparse.Namespace, progress: bool | str) ->
 
 
 def _load(file: str | None, args: argparse.Namespace) -> pd.DataFrame:
-    def read(columns: Any) -> pd.DataFrame:
-        source = io.BytesIO(content) if isinstance(content, bytes) else content
-        return ordpat.read_series(source, columns, **given(args, *_READING))
-
-    content: Any = sys.stdin.buffer.read() if file == "-" else file
+    source: Any = sys.stdin.buffer if file == "-" else file
     if file is None:
         from statsmodels.datasets import sunspots
 
-        content = sunspots.load_pandas().data.to_csv(index=False).encode()
+        source = io.StringIO(sunspots.load_pandas().data.to_csv(index=False))
+    options = given(args, *_READING)
     if args.formula is None:
-        return read(args.column)
+        return ordpat.read_series(source, args.column, **options)
     from ordpat.data.formulas.parsing import parse
 
     formula, names = parse(args.formula), []
@@ -54,7 +51,7 @@ def _load(file: str | None, args: argparse.Namespace) -> pd.DataFrame:
         names.append(name)
         return name in formula.variables
 
-    frame = read(is_mentioned)
+    frame = ordpat.read_series(source, is_mentioned, **options)
     for name in formula.columns:
         if name not in names:
             raise ValueError(

@@ -76,11 +76,6 @@ class Term:
             return "one subject"
         return cls(others, full, length, weights)
 
-    @property
-    def nsubjects(self) -> int:
-        """Those who bear on the coefficient."""
-        return int((np.add.reduceat(np.abs(self.weights[:, 0]), self.full.starts) > 1e-7).sum())
-
     def fit(self, y: Array) -> tuple[Array, Array]:
         """Coefficients and their variances, shaped (test, component)."""
         flat = y.reshape(len(y), -1)

@@ -60,7 +60,7 @@ def regress(
     found += [
         (name, "f8", nuisances.shape[1:]) for name in ("nuisance_effects", "nuisance_pvalues")
     ]
-    counts = scalars("i8", "nsubjects", "nobs", "status", "bearing", "family")
+    counts = scalars("i8", "nsubjects", "nobs", "status", "family")
     out, reasons = np.zeros(observations.ntests, found + counts), set()
     for name, *_ in found:
         out[name] = np.nan
@@ -83,7 +83,7 @@ def regress(
             variances[varies],
         )
         out["coefficients"][tests], out["variances"][tests] = beta, variances
-        out["status"][tests], out["bearing"][tests] = status.OK, term.nsubjects
+        out["status"][tests] = status.OK
         squared[tests] = (beta * beta).sum(axis=1) / variances.sum(axis=1)
         exceeding, own = term.bootstrap(y[rows], signs[subjects], squared[tests])
         out["pvalue"][tests] = np.maximum(
