@@ -14,6 +14,9 @@ from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
 from ordpat.data.layout import Layout
 
+# What is estimated, as opposed to how: results that follow from others keep these alone.
+DEFINING_SETTINGS = ("symmetry", "classes", "measure", "order", "delay", "ties", "missing")
+
 
 @dataclass(frozen=True, eq=False)
 class Records:

@@ -16,14 +16,14 @@ from ordpat.core.inference.clustered import sign_flips
 from ordpat.core.tasks.group import Observations, regress
 from ordpat.data import limits
 from ordpat.models import study
-from ordpat.records import Records
+from ordpat.records import DEFINING_SETTINGS, Records
 from ordpat.report import cautions, wording
 from ordpat.results.group import GroupResults
 from ordpat.results.measure import MeasureResults
 from ordpat.results.symmetry import TestResults
 
 _RESPONSES = {TestResults: ("contrasts", "asymmetry"), MeasureResults: ("estimate", "corrected")}
-_KEPT_SETTINGS = ("symmetry", "classes", "measure", "order", "delay", "ties", "missing")
+
 _REASONS = {
     "collinear": "it is constant, or follows from the other terms",
     "one subject": "it rests on a single subject",
@@ -130,7 +130,7 @@ class GroupTest:
         notes += cautions.small_groups(matrix, subjects)
         for note in notes:
             warn(note)
-        settings = {name: x for name, x in records.settings.items() if name in _KEPT_SETTINGS}
+        settings = {name: x for name, x in records.settings.items() if name in DEFINING_SETTINGS}
         settings |= {"formula": formula, "response": response}
         notes = [*wording.notes(records, smoothing=False), *map(wording.sentence, notes)]
         self._blank = Records(np.empty(0), self._family, settings, records.options, tuple(notes))

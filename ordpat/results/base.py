@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 Column = Callable[[Array], Array]  # from records to one value for each
 Alert = tuple[str, type[Warning]]
 Doubt = tuple[Callable[[Records], str], type[Warning]]  # its text is empty if it does not apply
+FAILURES: Doubt = wording.failure_warning, InfeasibleTestWarning
 FLAT_STRETCHES: Doubt = wording.flat_stretches, UserWarning
 TIE_BIAS: Doubt = wording.tie_bias, TiesWarning
 
@@ -54,7 +55,7 @@ class Results:
     _columns: ClassVar[dict[str, Column]]  # of to_frame()
     _headline: ClassVar[tuple[str, ...]]  # the columns in repr()
     _own_plots: ClassVar[tuple[str, ...]]  # the first is the default for a single result
-    _doubts: ClassVar[tuple[Doubt, ...]] = ()  # that a fit warns of
+    _doubts: ClassVar[tuple[Doubt, ...]] = (FAILURES,)  # that a fit warns of
     _adjustment: ClassVar[str] = "holm"  # the default
 
     def __init_subclass__(cls) -> None:
@@ -79,8 +80,7 @@ class Results:
 
     @classmethod
     def _alerts(cls, records: Records) -> list[Alert]:
-        doubts = (wording.failure_warning, InfeasibleTestWarning), *cls._doubts
-        return [(text, category) for doubt, category in doubts if (text := doubt(records))]
+        return [(text, category) for doubt, category in cls._doubts if (text := doubt(records))]
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"results are immutable: cannot set {name!r}")

@@ -12,7 +12,7 @@ from ordpat.core.inference import cusum, multiplicity
 from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.results.base import FLAT_STRETCHES, TIE_BIAS, Column, PValueResults, fields
+from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, PValueResults, fields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -35,7 +35,7 @@ class ChangePointResults(PValueResults):
 
     __module__ = "ordpat"
     __slots__ = ()
-    _doubts = (FLAT_STRETCHES, TIE_BIAS)
+    _doubts = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("cusum",)
     _columns = fields("statistic", "pvalue", "location", "before", "after", "nobs", "status")
 

@@ -7,7 +7,7 @@ import numpy as np
 from ordpat._typing import Seed
 from ordpat.core.inference import patternwise
 from ordpat.core.inference.rotation import Spectrum, difference
-from ordpat.records import Records, packed
+from ordpat.records import DEFINING_SETTINGS, Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
 from ordpat.results.base import PValueResults, Results, fields
@@ -18,7 +18,7 @@ from ordpat.results.symmetry import TestResults
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-_USED = ("symmetry", "classes", "order", "delay", "ties", "missing")
+
 _POOLED_NOTE = (
     "Trials or subjects were pooled, so this speaks of these recordings and not of the population "
     "that they come from. People differ: for that question use ordpat.GroupTest."
@@ -126,7 +126,7 @@ def _check_comparable(a: Records, b: Records) -> None:
         {"order": None, **x.settings, "symmetry": x.partition, "classes": None} for x in (a, b)
     )
     for name, value in settings_a.items():
-        if name in _USED and value != settings_b[name]:
+        if name in DEFINING_SETTINGS and value != settings_b[name]:
             raise ValueError(
                 f"res_a and res_b have different settings: {name} is {value!r} and "
                 f"{settings_b[name]!r}. Fit both the same way"
@@ -163,6 +163,6 @@ def _records(a: Records, b: Records) -> Records:
     notes = ["The samples must be independent."]
     notes += [_POOLED_NOTE] * ("pool" in a.options or "pool" in b.options)
     notes += dict.fromkeys(wording.notes(a, smoothing=False) + wording.notes(b, smoothing=False))
-    settings = {name: value for name, value in a.settings.items() if name in _USED}
+    settings = {name: value for name, value in a.settings.items() if name in DEFINING_SETTINGS}
     options = {name: value for name, value in a.options.items() if b.options.get(name) == value}
     return Records(packed(columns, a.layout.shape), a.layout, settings, options, tuple(notes))

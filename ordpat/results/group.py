@@ -12,10 +12,9 @@ from ordpat import _checks
 from ordpat._errors import InfeasibleTestWarning
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import multiplicity
-from ordpat.records import Records
 from ordpat.report import cautions, tables, wording
 from ordpat.report.display import Display
-from ordpat.results.base import Alert, PValueResults, fields
+from ordpat.results.base import PValueResults, fields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -48,6 +47,10 @@ class GroupResults(PValueResults):
     __slots__ = ()
     _own_plots = ("interval",)
     _adjustment = "max-t"
+    _doubts = (
+        (cautions.inestimable, InfeasibleTestWarning),
+        (partial(cautions.too_few_subjects, alpha=0.05), UserWarning),
+    )
     _columns = fields(
         "estimate",
         "std_err",
@@ -58,12 +61,6 @@ class GroupResults(PValueResults):
         "nobs",
         "status",
     )
-
-    @classmethod
-    def _alerts(cls, records: Records) -> list[Alert]:
-        found: list[Alert] = [(cautions.inestimable(records), InfeasibleTestWarning)]
-        found += [(cautions.too_few_subjects(records, 0.05), UserWarning)]
-        return [alert for alert in found if alert[0]]
 
     @property
     def estimate(self) -> Any:
@@ -112,6 +109,10 @@ class GroupResults(PValueResults):
     def _is_vector(self) -> bool:
         return bool(self._records.settings["response"] == "contrasts")
 
+    def _interval(self, alpha: float) -> tuple[Array, Array] | None:
+        flat = self._records.flat
+        return None if self._is_vector else (_bound(alpha, -1, flat), _bound(alpha, 1, flat))
+
     def _adjusted(self, method: str, rng: Seed) -> Array:
         records = self._records
         if _checks.choice(method, "method", multiplicity.adjustment_methods()) == "max-t":
@@ -145,9 +146,7 @@ class GroupResults(PValueResults):
             "Mean" if records.settings["formula"].strip(" ~") == "1" else terms[0],
             records["estimate"],
             alpha,
-            None
-            if self._is_vector
-            else (_bound(alpha, -1, records.flat), _bound(alpha, 1, records.flat)),
+            self._interval(alpha),
             self._adjusted(adjust, rng),
             adjust,
             is_signed=not self._is_vector,
@@ -162,9 +161,8 @@ class GroupResults(PValueResults):
     def _summary(self, alpha: float, adjust: str, rng: Seed) -> "Summary":
         from ordpat.report.text import group
 
-        records = self._records
-        interval = None if self._is_vector else [_bound(alpha, s, records.flat) for s in (-1, 1)]
-        return group.of_group(records, interval, self._adjusted(adjust, rng), adjust, alpha)
+        adjusted = self._adjusted(adjust, rng)
+        return group.of_group(self._records, self._interval(alpha), adjusted, adjust, alpha)
 
     def _own_plot(self, kind: str, ax: Any, alpha: float) -> Any:
         from ordpat.report.plotting import batch

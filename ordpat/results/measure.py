@@ -12,7 +12,7 @@ from ordpat.core.inference.intervals import measure_bound
 from ordpat.data.layout import pattern_axis
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.results.base import FLAT_STRETCHES, TIE_BIAS, Column, fields
+from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, fields
 from ordpat.results.patternfields import PatternFields
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class MeasureResults(PatternFields):
     __module__ = "ordpat"
     __slots__ = ()
     _headline = ("estimate", "std_err")
-    _doubts = (FLAT_STRETCHES, TIE_BIAS)
+    _doubts = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("interval", "plane")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("estimate", "std_err"),

@@ -18,7 +18,7 @@ from ordpat.records import Records
 from ordpat.report import tables, wording
 from ordpat.report.display import Display
 from ordpat.results import components
-from ordpat.results.base import TIE_BIAS, Column, PValueResults, fields
+from ordpat.results.base import FAILURES, TIE_BIAS, Column, PValueResults, fields
 from ordpat.results.coefficients import stacked_coefficients
 from ordpat.results.patternfields import PatternFields
 from ordpat.results.wald import WaldResults, wald_results
@@ -58,7 +58,7 @@ class TestResults(PatternFields, PValueResults):
     __module__ = "ordpat"
     __test__ = False
     __slots__ = ()
-    _doubts = (TIE_BIAS,)
+    _doubts = (FAILURES, TIE_BIAS)
     _own_plots = ("patterns", "null", "components")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("statistic", "pvalue"),

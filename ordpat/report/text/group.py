@@ -16,7 +16,11 @@ _VECTOR = (
 
 
 def of_group(
-    records: Records, interval: list[Array] | None, adjusted: Array, adjust: str, alpha: float
+    records: Records,
+    interval: tuple[Array, Array] | None,
+    adjusted: Array,
+    adjust: str,
+    alpha: float,
 ) -> TextSummary:
     terms, tested = records.setting_of_each("term"), records.is_tested
     digits = max(parts.decimals(records["std_err"][terms == term]) for term in terms.unique())
