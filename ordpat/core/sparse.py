@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled
@@ -21,10 +22,9 @@ def combine_rows(amounts: Array, rows: SparseRows, width: int) -> Array:
     return out
 
 
-def table_times(rows: SparseRows, vector: Array) -> Array:
+def as_matrix(rows: SparseRows, width: int) -> sparse.csr_array:
     indptr, indices, data = rows
-    row_of = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
-    return np.bincount(row_of, data * vector[indices], len(indptr) - 1)
+    return sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, width))
 
 
 @compiled

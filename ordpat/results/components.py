@@ -31,21 +31,22 @@ def _pvalues(records: Records) -> Array:
 
 
 def table(records: Records) -> pd.DataFrame:
-    return _rows(records, *np.nonzero(~np.isnan(_pvalues(records))))
+    pvalues = _pvalues(records)
+    return _rows(records, pvalues, component_weights(pvalues), np.nonzero(~np.isnan(pvalues)))
 
 
 def leading(records: Records) -> pd.DataFrame:
     """For each test, the component that adds most to it."""
     pvalues = _pvalues(records)
-    evidence = np.nan_to_num(component_weights(pvalues) / np.maximum(pvalues, 1e-300))
+    weights = component_weights(pvalues)
+    evidence = np.nan_to_num(weights / np.maximum(pvalues, 1e-300))
     best = evidence.reshape(len(pvalues), -1).argmax(axis=1)
-    rows = _rows(records, np.arange(len(pvalues)), *np.divmod(best, len(SCORES)))
+    rows = _rows(records, pvalues, weights, (np.arange(len(best)), *np.divmod(best, len(SCORES))))
     return rows.assign(score=rows["score"].where(records.is_tested, ""))
 
 
-def _rows(records: Records, test: Array, rung: Array, score: Array) -> pd.DataFrame:
-    pvalues = _pvalues(records)
-    pvalue, weight = pvalues[test, rung, score], component_weights(pvalues)[test, rung, score]
+def _rows(records: Records, pvalues: Array, weights: Array, at: tuple[Array, ...]) -> pd.DataFrame:
+    (test, rung, score), pvalue, weight = at, pvalues[at], weights[at]
     t = np.where(score > 0, records["component_t"][test, rung, score - 1], np.nan)
     patterns = _PATTERN_FINDINGS.get(
         records.settings["symmetry"], "some shapes are commoner than others of their class"

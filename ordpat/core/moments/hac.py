@@ -9,13 +9,13 @@ taken over l >= 0 and then symmetrised. Three ways to order that one sum suit di
 """
 
 import numpy as np
-from scipy import sparse
 
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled
 from ordpat.core.moments.kernels import LagWeights
 from ordpat.core.moments.runningsums import sum_by_running_sums
 from ordpat.core.scores.table import Scores
+from ordpat.core.sparse import as_matrix
 
 _FEW_COLUMNS = 16  # up to here, running sums beat the pairs however few the lags
 _FEW_LAGS, _PAIR_LAGS_PER_COLUMN = 600, 40  # where the FFT overtakes the pairs
@@ -36,9 +36,8 @@ def long_run_covariance(scores: Scores, lags: LagWeights, center: bool) -> Array
             chosen, states.codes, states.offsets, lags.weights, lags.offsets, rows, means, out
         )
     for i in np.flatnonzero(has_many_lags):
-        own = states.codes[states.offsets[i] : states.offsets[i + 1]]
         weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
-        _sum_by_fft(own, weights, rows, means[i], out[i])
+        _sum_by_fft(states.codes_of(i), weights, rows, means[i], out[i])
     out /= nobs[:, None, None]
     return out + out.transpose(0, 2, 1)
 
@@ -125,9 +124,8 @@ def _positions_by_state(states: Array, nstates: int) -> tuple[Array, Array]:
 def _sum_by_fft(states: Array, kernel: Array, rows: SparseRows, mean: Array, out: Array) -> None:
     from scipy import fft
 
-    indptr, indices, data = rows
-    nstates = len(indptr) - 1
-    table = sparse.csr_array((data, indices, indptr), shape=(nstates, len(mean))).T.tocsr()
+    table = as_matrix(rows, len(mean)).T.tocsr()
+    nstates = table.shape[1]
     step = min(len(states), max(4 * len(kernel), 1 << 15))
     size = fft.next_fast_len(step + len(kernel), real=True)
     response = fft.rfft(kernel, size).conj()

@@ -40,6 +40,9 @@ class States:
     def ntied(self) -> Array:
         return self.tally[:, self.table.npatterns : -1].sum(axis=1)
 
+    def codes_of(self, series: int | np.integer) -> Array:
+        return self.codes[self.offsets[series] : self.offsets[series + 1]]
+
     def pattern_counts(self) -> Array:
         return combine_rows(self.tally, self.table.share_rows, self.table.npatterns)
 

@@ -13,7 +13,7 @@ from ordpat.core.inference import cusum
 from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
 from ordpat.core.scores.table import Scores
 from ordpat.core.settings import Embedding
-from ordpat.core.sparse import table_times
+from ordpat.core.sparse import as_matrix
 from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
 
 
@@ -67,20 +67,19 @@ class ChangeTask:
         self.quantity.screen(census, out)
         scores, mixes = self.quantity.influence(census)
         positions = [_positions(census, i) for i in range(len(out))]
+        moments = np.array(list(map(len, positions)))
         if chunk.values.shape[1] > 1:
-            scores = _by_latency(scores, positions)
-        moments = np.array(
-            [len(np.unique(own)) if chunk.values.shape[1] > 1 else len(own) for own in positions]
-        )
+            scores, positions = _by_latency(scores, positions), list(map(np.sort, positions))
+            moments = np.array([len(np.unique(own)) for own in positions])
         out["terms"] = terms = np.minimum(
             cosine_terms(moments, delay), self.quantity.calm_terms(census)
         )
         rule_out(out, moments < status.MIN_PATTERNS, status.TOO_FEW)
         cosines = cosine_coefficients(scores, terms) @ mixes
         out["location_at"], out["path_at"] = -1, -1
-        states = scores.states
+        states, table = scores.states, as_matrix(scores.table.rows, scores.table.width)
         for i in np.flatnonzero(out["status"] == status.OK):
-            record, v, at = out[i], int(terms[i]), np.sort(positions[i]) + chunk.origin
+            record, v, at = out[i], int(terms[i]), positions[i] + chunk.origin
             path, record["rank"], mix = cusum.cusum_path(cosines[i, :v], len(at))
             if not record["rank"]:
                 record["status"] = status.NO_VARIATION
@@ -89,10 +88,8 @@ class ChangeTask:
             record["pvalue"] = cusum.cusum_tail(path.max(), v, int(record["rank"]))
             record["path"][: len(path)] = path
             record["path_at"][: len(path)] = at[np.rint(times * len(at)).astype(np.int64)]
-            codes = states.codes[states.offsets[i] : states.offsets[i + 1]]
-            changing = table_times(scores.table.rows, mixes[i] @ mix)[
-                codes[codes != states.table.skipped]
-            ]
+            codes = states.codes_of(i)
+            changing = (table @ (mixes[i] @ mix))[codes[codes != states.table.skipped]]
             record["location_at"] = at[cusum.likeliest_split(changing)]
         self._estimate_both_sides(chunk, delay, out)
         blank_failures(out, "statistic", "pvalue", "before", "after")
@@ -113,7 +110,7 @@ class ChangeTask:
 def _positions(census: Census, series: int) -> Array:
     """Along time, the middle sample of each pattern counted."""
     states, chunk = census.states, census.chunk
-    codes = states.codes[states.offsets[series] : states.offsets[series + 1]]
+    codes = states.codes_of(series)
     start, stop = chunk.starts[series], chunk.stops[series]
     half = min(((census.embedding.order - 1) * states.delay + 1) // 2, len(codes))
     middles = np.flatnonzero(codes != states.table.skipped) + half
