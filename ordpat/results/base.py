@@ -31,10 +31,12 @@ if TYPE_CHECKING:
 
 Column = Callable[[Array], Array]  # from records to one value for each
 Alert = tuple[str, type[Warning]]
-Doubt = tuple[Callable[[Records], str], type[Warning]]  # its text is empty if it does not apply
-FAILURES: Doubt = wording.failure_warning, InfeasibleTestWarning
-FLAT_STRETCHES: Doubt = wording.flat_stretches, UserWarning
-TIE_BIAS: Doubt = wording.tie_bias, TiesWarning
+WarningRule = tuple[
+    Callable[[Records], str], type[Warning]
+]  # its text is empty if it does not apply
+FAILURES: WarningRule = wording.failure_warning, InfeasibleTestWarning
+FLAT_STRETCHES: WarningRule = wording.flat_stretches, UserWarning
+TIE_BIAS: WarningRule = wording.tie_bias, TiesWarning
 
 
 def status_names(values: Array) -> Array:
@@ -55,7 +57,7 @@ class Results:
     _columns: ClassVar[dict[str, Column]]  # of to_frame()
     _headline: ClassVar[tuple[str, ...]]  # the columns in repr()
     _own_plots: ClassVar[tuple[str, ...]]  # the first is the default for a single result
-    _doubts: ClassVar[tuple[Doubt, ...]] = (FAILURES,)  # that a fit warns of
+    _warning_rules: ClassVar[tuple[WarningRule, ...]] = (FAILURES,)  # that a fit warns of
     _adjustment: ClassVar[str] = "holm"  # the default
 
     def __init_subclass__(cls) -> None:
@@ -80,7 +82,9 @@ class Results:
 
     @classmethod
     def _alerts(cls, records: Records) -> list[Alert]:
-        return [(text, category) for doubt, category in cls._doubts if (text := doubt(records))]
+        return [
+            (text, category) for rule, category in cls._warning_rules if (text := rule(records))
+        ]
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"results are immutable: cannot set {name!r}")
@@ -114,13 +118,15 @@ class Results:
         assert self._loaded is not None
         return self._loaded
 
-    def _watched(self) -> Any:
+    def _values_that_warn(self) -> Any:
         """The records. If they are lazy, computing them gives the warnings of a fit."""
         records = self._records
         if not records.is_lazy:
             return records.values
-        watch = partial(_watch, type(self), replace(records, values=np.empty(0)), set())
-        return records.values.map_blocks(watch, meta=records.values._meta, name=None)
+        warn_of_block = partial(
+            _warn_of_block, type(self), replace(records, values=np.empty(0)), set()
+        )
+        return records.values.map_blocks(warn_of_block, meta=records.values._meta, name=None)
 
     def _evaluate(self, column: Column, values: Any) -> Any:
         if not self._records.is_lazy:
@@ -134,7 +140,7 @@ class Results:
         if column is None and name not in self._columns:
             self._records.require(name)
         column = column or self._columns.get(name) or itemgetter(name)
-        return self._records.layout.label(self._evaluate(column, self._watched()), name)
+        return self._records.layout.label(self._evaluate(column, self._values_that_warn()), name)
 
     def _axes(self) -> dict[str, pd.Index]:
         """The fields with several numbers for each test that `to_xarray` shows, and their axes."""
@@ -213,7 +219,7 @@ class Results:
     def _dataset(self, whole: bool) -> "Dataset":
         from ordpat.results.storage import netcdf
 
-        values = self._watched()
+        values = self._values_that_warn()
         shown = self._variables() | fields("status")
         columns = {name: self._evaluate(column, values) for name, column in shown.items()}
         records = replace(self._records, values=values)
@@ -328,7 +334,7 @@ def _as_array(column: Column, values: Array) -> Array:
     return np.asarray(column(np.asarray(values)))
 
 
-def _watch(
+def _warn_of_block(
     kind: type[Results], records: Records, given: set[type], block: Array, block_info: Any = None
 ) -> Array:
     spans = [np.arange(*ends) for ends in block_info[0]["array-location"]]

@@ -35,7 +35,7 @@ class ChangePointResults(PValueResults):
 
     __module__ = "ordpat"
     __slots__ = ()
-    _doubts = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
+    _warning_rules = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("cusum",)
     _columns = fields("statistic", "pvalue", "location", "before", "after", "nobs", "status")
 

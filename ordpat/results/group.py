@@ -47,7 +47,7 @@ class GroupResults(PValueResults):
     __slots__ = ()
     _own_plots = ("interval",)
     _adjustment = "max-t"
-    _doubts = (
+    _warning_rules = (
         (cautions.inestimable, InfeasibleTestWarning),
         (partial(cautions.too_few_subjects, alpha=0.05), UserWarning),
     )

@@ -48,7 +48,7 @@ class MeasureResults(PatternFields):
     __module__ = "ordpat"
     __slots__ = ()
     _headline = ("estimate", "std_err")
-    _doubts = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
+    _warning_rules = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("interval", "plane")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("estimate", "std_err"),

@@ -28,4 +28,4 @@ class PatternFields(Results):
     def counts(self) -> Any:
         """How often each pattern occurs, along a last axis. Split ties make counts fractional."""
         patterns = pattern_axis(self._records.settings["order"])
-        return self._records.layout.label(self._watched()["counts"], "counts", patterns)
+        return self._records.layout.label(self._values_that_warn()["counts"], "counts", patterns)

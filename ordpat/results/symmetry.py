@@ -58,7 +58,7 @@ class TestResults(PatternFields, PValueResults):
     __module__ = "ordpat"
     __test__ = False
     __slots__ = ()
-    _doubts = (FAILURES, TIE_BIAS)
+    _warning_rules = (FAILURES, TIE_BIAS)
     _own_plots = ("patterns", "null", "components")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("statistic", "pvalue"),
@@ -103,7 +103,7 @@ class TestResults(PatternFields, PValueResults):
     @property
     def null_weights(self) -> Any:
         """The weights of the chi-square terms in the null law, largest first, along a last axis."""
-        layout, weights = self._records.layout, self._watched()["null_weights"]
+        layout, weights = self._records.layout, self._values_that_warn()["null_weights"]
         if not layout.dims and layout.kind != "xarray":
             return weights
         return layout.label(weights, "null_weights", self._axes()["null_weights"])

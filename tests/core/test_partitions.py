@@ -41,7 +41,7 @@ def test_the_basis_is_orthonormal_and_spans_the_contrasts(symmetry):
 )
 def test_free_dimensions(partition, free):
     space = contrast_space(partition)
-    assert space.width - space.frozen_directions.shape[1] == free
+    assert space.width - space.constrained_directions.shape[1] == free
 
 
 def test_reversing_sorting_permutations_is_reflection():

@@ -21,9 +21,9 @@ _RANK_TOLERANCE = 1e-5  # of singular values; stored coefficients have single pr
 def stack_free(space: ContrastSpace, first: Array, cosines: Array, balanced: Array) -> Array:
     """z_0 above z_1..z_v, less the directions that cannot vary in the ``balanced`` series."""
     stacked = np.concatenate([first[:, None], cosines], axis=1, dtype=np.float64)
-    frozen = space.frozen_directions
-    if frozen.size:
-        stacked -= (stacked @ frozen * balanced[:, None, None]) @ frozen.T
+    constrained = space.constrained_directions
+    if constrained.size:
+        stacked -= (stacked @ constrained * balanced[:, None, None]) @ constrained.T
     return stacked
 
 

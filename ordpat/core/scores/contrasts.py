@@ -47,7 +47,7 @@ class ContrastSpace:
         return _indicator(self.class_of)
 
     @cached_property
-    def frozen_directions(self) -> Array:
+    def constrained_directions(self) -> Array:
         """Orthonormal contrasts that the overlap of patterns keeps at zero, whatever the series.
 
         Each pattern of order d - 1 is a prefix as often as a suffix. Only contrasts that *are*
@@ -58,8 +58,8 @@ class ContrastSpace:
         balance = _indicator(pattern_index(ranks[:, :-1])) - _indicator(pattern_index(ranks[:, 1:]))
         by_class = self._membership.T @ balance
         size, combinations = np.linalg.eigh((by_class.T @ by_class).toarray())
-        frozen = (self.basis.T @ balance) @ combinations[:, size < 1e-9]
-        directions, size, _ = np.linalg.svd(frozen, full_matrices=False)
+        constrained = (self.basis.T @ balance) @ combinations[:, size < 1e-9]
+        directions, size, _ = np.linalg.svd(constrained, full_matrices=False)
         return directions[:, size > 1e-7]
 
 

@@ -14,7 +14,7 @@ from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
 from ordpat.core.scores.table import Scores
 from ordpat.core.settings import Embedding
 from ordpat.core.sparse import as_matrix
-from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
+from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
 
 
 class Quantity(Task, Protocol):
@@ -26,13 +26,13 @@ class Quantity(Task, Protocol):
     @property
     def estimate_field(self) -> str: ...
 
-    def screen(self, census: Census, out: Array) -> None:
-        """Record the census, with the status that it has for this task."""
+    def screen(self, patterns: CountedPatterns, out: Array) -> None:
+        """Record the counts, with the status that it has for this task."""
 
-    def influence(self, census: Census) -> tuple[Scores, Array]:
+    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
         """Scores, and for each series the columns that mix them into what the estimate follows."""
 
-    def calm_terms(self, census: Census) -> Array:
+    def most_terms(self, patterns: CountedPatterns) -> Array:
         """How many cosine terms of those scores are about equally noisy."""
 
 
@@ -52,7 +52,7 @@ class ChangeTask:
         )
         return np.dtype(
             [
-                *Census.fields(embedding),
+                *CountedPatterns.fields(embedding),
                 *scalars("f8", "statistic", "pvalue", "before", "after"),
                 *scalars("i8", "location_at", "nobs_before", "nobs_after", "terms", "rank"),
                 *((f"counts_{side}", "f8", (npatterns,)) for side in ("before", "after")),
@@ -63,16 +63,16 @@ class ChangeTask:
         )
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        census = Census.take(chunk, self.quantity.embedding, delay)
-        self.quantity.screen(census, out)
-        scores, mixes = self.quantity.influence(census)
-        positions = [_positions(census, i) for i in range(len(out))]
+        patterns = CountedPatterns.of(chunk, self.quantity.embedding, delay)
+        self.quantity.screen(patterns, out)
+        scores, mixes = self.quantity.influence(patterns)
+        positions = [_positions(patterns, i) for i in range(len(out))]
         moments = np.array(list(map(len, positions)))
         if chunk.values.shape[1] > 1:
             scores, positions = _by_latency(scores, positions), list(map(np.sort, positions))
             moments = np.array([len(np.unique(own)) for own in positions])
         out["terms"] = terms = np.minimum(
-            cosine_terms(moments, delay), self.quantity.calm_terms(census)
+            cosine_terms(moments, delay), self.quantity.most_terms(patterns)
         )
         rule_out(out, moments < status.MIN_PATTERNS, status.TOO_FEW)
         cosines = cosine_coefficients(scores, terms) @ mixes
@@ -107,12 +107,12 @@ class ChangeTask:
             out[f"nobs_{side}"], out[f"counts_{side}"] = found["nobs"], found["counts"]
 
 
-def _positions(census: Census, series: int) -> Array:
+def _positions(patterns: CountedPatterns, series: int) -> Array:
     """Along time, the middle sample of each pattern counted."""
-    states, chunk = census.states, census.chunk
+    states, chunk = patterns.states, patterns.chunk
     codes = states.codes_of(series)
     start, stop = chunk.starts[series], chunk.stops[series]
-    half = min(((census.embedding.order - 1) * states.delay + 1) // 2, len(codes))
+    half = min(((patterns.embedding.order - 1) * states.delay + 1) // 2, len(codes))
     middles = np.flatnonzero(codes != states.table.skipped) + half
     values = chunk.values[chunk.channels[series], :, start:stop]
     if len(codes) < values.size:  # missing values were closed up

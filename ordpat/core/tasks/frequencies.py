@@ -11,7 +11,7 @@ from ordpat.core.moments.estimators import Hac
 from ordpat.core.patterns import state_table
 from ordpat.core.scores.table import Scores, ScoreTable, indicator_table
 from ordpat.core.settings import Embedding
-from ordpat.core.tasks.census import Census
+from ordpat.core.tasks.counting import CountedPatterns
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class CountTask:
         return np.dtype([("counts", "f8", (math.factorial(self.embedding.order),))])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        census = Census.take(chunk, self.embedding, delay, self.embedding.ties == "split")
-        out["counts"] = census.states.pattern_counts()
+        patterns = CountedPatterns.of(chunk, self.embedding, delay, self.embedding.ties == "split")
+        out["counts"] = patterns.states.pattern_counts()
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class CovarianceTask:
         return np.dtype([("omega", "f8", (npatterns, npatterns)), ("bandwidth", "f8")])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        states = Census.take(chunk, self.embedding, delay).states
+        states = CountedPatterns.of(chunk, self.embedding, delay).states
         out["bandwidth"] = bandwidth = self.estimator.choose_bandwidth(Scores(states, self.guide))
         indicators = Scores(states, indicator_table(self.embedding.order))
         out["omega"] = self.estimator.estimate(indicators, bandwidth).matrix

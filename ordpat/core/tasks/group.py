@@ -10,7 +10,7 @@ from scipy import special
 from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.core.inference.clustered import Term, at_least
-from ordpat.core.tasks.census import scalars
+from ordpat.core.tasks.counting import scalars
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from ordpat.core.patterns import state_table
 from ordpat.core.scores.measures import MEASURES
 from ordpat.core.scores.table import Scores, indicator_table
 from ordpat.core.settings import Embedding
-from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
+from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
 
 _ESTIMATES = "estimate", "std_err", "bias", "rare_step", "bandwidth", "df", "least", "most"
 
@@ -34,14 +34,14 @@ class MeasureTask:
         return state_table(order).skipped + 3 * MEASURES[self.name].table(order).width ** 2
 
     def dtype(self, longest: int) -> np.dtype:
-        return np.dtype([*Census.fields(self.embedding), *scalars("f8", *_ESTIMATES)])
+        return np.dtype([*CountedPatterns.fields(self.embedding), *scalars("f8", *_ESTIMATES)])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        census, measure = Census.take(chunk, self.embedding, delay), MEASURES[self.name]
-        self.screen(census, out)
-        scores = Scores(census.states, measure.table(self.embedding.order))
+        patterns, measure = CountedPatterns.of(chunk, self.embedding, delay), MEASURES[self.name]
+        self.screen(patterns, out)
+        scores = Scores(patterns.states, measure.table(self.embedding.order))
         # A single score can hide how long its series remembers.
-        indicators = Scores(census.states, indicator_table(self.embedding.order))
+        indicators = Scores(patterns.states, indicator_table(self.embedding.order))
         guide = indicators if self.estimator.bandwidth == "auto" else scores
         omega = self.estimator.estimate(scores, self.estimator.choose_bandwidth(guide))
         at_mean = measure.expand(scores.means)
@@ -52,17 +52,17 @@ class MeasureTask:
         out["bias"], out["std_err"] = second_order(at_mean, omega.matrix, scores.nobs)
         effective = np.maximum(omega.bandwidth * KERNELS[self.estimator.kernel].square_integral, 1)
         out["df"], out["least"], out["most"] = scores.nobs / effective, *measure.bounds
-        rule_out(out, omega.bandwidth > census.states.lengths, status.TOO_WIDE)
+        rule_out(out, omega.bandwidth > patterns.states.lengths, status.TOO_WIDE)
         blank_failures(out, *_ESTIMATES)
 
-    def screen(self, census: Census, out: Array) -> None:
-        census.record(out)
+    def screen(self, patterns: CountedPatterns, out: Array) -> None:
+        patterns.record(out)
         out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
 
-    def influence(self, census: Census) -> tuple[Scores, Array]:
+    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
         measure = MEASURES[self.name]
-        scores = Scores(census.states, measure.table(self.embedding.order))
+        scores = Scores(patterns.states, measure.table(self.embedding.order))
         return scores, measure.expand(scores.means).gradient[:, :, None]
 
-    def calm_terms(self, census: Census) -> Array:
-        return terms_within_rhythm(census.states)
+    def most_terms(self, patterns: CountedPatterns) -> Array:
+        return terms_within_rhythm(patterns.states)

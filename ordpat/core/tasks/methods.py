@@ -12,7 +12,7 @@ from ordpat.core.moments.estimators import CosineEstimate, Hac, KernelEstimate
 from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.scores.table import Scores
 from ordpat.core.scores.ties import is_balanced
-from ordpat.core.tasks.census import Census, Field
+from ordpat.core.tasks.counting import CountedPatterns, Field
 
 Estimate = KernelEstimate | CosineEstimate
 
@@ -21,15 +21,15 @@ Estimate = KernelEstimate | CosineEstimate
 class Contrasts:
     """The contrasts of a chunk at one delay, with their cosine coefficients."""
 
-    census: Census
+    patterns: CountedPatterns
     space: ContrastSpace
     scores: Scores
     series: CosineEstimate
 
     @classmethod
-    def of(cls, census: Census, space: ContrastSpace) -> "Contrasts":
-        scores = Scores(census.states, space.scores)
-        return cls(census, space, scores, CosineEstimate.of(scores))
+    def of(cls, patterns: CountedPatterns, space: ContrastSpace) -> "Contrasts":
+        scores = Scores(patterns.states, space.scores)
+        return cls(patterns, space, scores, CosineEstimate.of(scores))
 
     @property
     def distance(self) -> Array:
@@ -37,7 +37,7 @@ class Contrasts:
         return (self.series.first * self.series.first).sum(axis=1)
 
     def stacked(self) -> Array:
-        balanced = is_balanced(self.census.embedding.ties, self.census.tie_fraction)
+        balanced = is_balanced(self.patterns.embedding.ties, self.patterns.tie_fraction)
         return stack_free(self.space, self.series.first, self.series.cosines, balanced)
 
 

@@ -16,7 +16,7 @@ from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.scores.encoding import closed_up
 from ordpat.core.scores.ranks import RANK_SCORES, Ranks
 from ordpat.core.scores.table import SeriesScores
-from ordpat.core.tasks.census import Census, Field
+from ordpat.core.tasks.counting import CountedPatterns, Field
 from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
 
 SCORES = ("patterns", *RANK_SCORES)
@@ -61,7 +61,7 @@ class Omnibus(Adaptive):
         ]
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
-        chunk, embedding = contrasts.census.chunk, contrasts.census.embedding
+        chunk, embedding = contrasts.patterns.chunk, contrasts.patterns.embedding
         if embedding.missing == "drop":
             chunk = closed_up(chunk)
         ranks = Ranks.of(chunk) if self.with_ranks else None
@@ -73,7 +73,9 @@ class Omnibus(Adaptive):
                 break
             reaches = (rung == 0) | (delay <= present // _SAMPLES_PER_DELAY)
             if rung:
-                contrasts = Contrasts.of(Census.take(chunk, embedding, delay), contrasts.space)
+                contrasts = Contrasts.of(
+                    CountedPatterns.of(chunk, embedding, delay), contrasts.space
+                )
             _test_patterns(contrasts, reaches, rung, out)
             if ranks is not None:
                 _test_ranks(ranks.scores(delay), reaches, rung, out)
@@ -82,7 +84,7 @@ class Omnibus(Adaptive):
 
 
 def _test_patterns(contrasts: Contrasts, reaches: Array, rung: int, out: Any) -> None:
-    usable = reaches & (contrasts.census.status == status.OK)
+    usable = reaches & (contrasts.patterns.status == status.OK)
     stacked, terms = contrasts.stacked(), contrasts.series.terms
     out["component_pvalues"][usable, rung, 0] = adaptive_pvalue(stacked, terms)[usable]
     _append(out["pattern_coefficients"], out["rung_terms"][:, :, 0], rung, stacked, terms * usable)

@@ -16,7 +16,7 @@ from ordpat.core.scores.contrasts import contrast_space
 from ordpat.core.scores.table import Scores
 from ordpat.core.scores.ties import is_balanced
 from ordpat.core.settings import Embedding
-from ordpat.core.tasks.census import Census, blank_failures, rule_out, scalars
+from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
 from ordpat.core.tasks.methods import Contrasts, Estimate, Method
 
 _ESTIMATES = "statistic", "pvalue", "bandwidth", "asymmetry", "kappa"
@@ -37,7 +37,7 @@ class SymmetryTask:
     def dtype(self, longest: int) -> np.dtype:
         space = contrast_space(self.partition)
         fields = [
-            *Census.fields(self.embedding),
+            *CountedPatterns.fields(self.embedding),
             *scalars("f8", *_ESTIMATES),
             *scalars("i8", "terms"),
             ("excess_se", "f8", (space.table.npatterns,)),
@@ -48,32 +48,32 @@ class SymmetryTask:
         return np.dtype(fields, align=True)
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        census = Census.take(chunk, self.embedding, delay)
-        census.record(out)
-        contrasts = Contrasts.of(census, contrast_space(self.partition))
+        patterns = CountedPatterns.of(chunk, self.embedding, delay)
+        patterns.record(out)
+        contrasts = Contrasts.of(patterns, contrast_space(self.partition))
         estimate = self.method.covariance(contrasts)
         _describe(contrasts, estimate, out)
         out["pvalue"] = self.method.pvalue(contrasts, estimate, out)
-        rule_out(out, estimate.bandwidth > census.states.lengths, status.TOO_WIDE)
+        rule_out(out, estimate.bandwidth > patterns.states.lengths, status.TOO_WIDE)
         is_fixed = (estimate.eigenvalues[:, 0] == 0) | np.isnan(out["pvalue"])
         rule_out(out, is_fixed, status.NO_VARIATION)
         blank_failures(out, *_ESTIMATES, "null_weights", "excess_se")
 
-    def screen(self, census: Census, out: Array) -> None:
-        census.record(out)
+    def screen(self, patterns: CountedPatterns, out: Array) -> None:
+        patterns.record(out)
 
-    def influence(self, census: Census) -> tuple[Scores, Array]:
+    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
         space = contrast_space(self.partition)
-        balanced = is_balanced(self.embedding.ties, census.tie_fraction)
-        frozen = space.frozen_directions @ space.frozen_directions.T
-        return Scores(census.states, space.scores), np.eye(space.width) - frozen * balanced[
+        balanced = is_balanced(self.embedding.ties, patterns.tie_fraction)
+        constrained = space.constrained_directions @ space.constrained_directions.T
+        return Scores(patterns.states, space.scores), np.eye(space.width) - constrained * balanced[
             :, None, None
         ]
 
-    def calm_terms(self, census: Census) -> Array:
+    def most_terms(self, patterns: CountedPatterns) -> Array:
         if self.partition.order <= 3 and self.partition.name not in ("uniform", "custom"):
-            return cosine_terms(census.states.nobs, census.states.delay)  # these hardly feel it
-        return terms_within_rhythm(census.states)
+            return cosine_terms(patterns.states.nobs, patterns.states.delay)  # these hardly feel it
+        return terms_within_rhythm(patterns.states)
 
 
 def _describe(contrasts: Contrasts, estimate: Estimate, out: Array) -> None:

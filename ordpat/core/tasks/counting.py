@@ -22,16 +22,16 @@ def scalars(dtype: str, *names: str) -> list[Field]:
 
 
 @dataclass(frozen=True, eq=False)
-class Census:
+class CountedPatterns:
     chunk: Chunk
     embedding: Embedding
     with_ties: States  # before the tie rule; only its tally is still valid
     states: States
 
     @classmethod
-    def take(
+    def of(
         cls, chunk: Chunk, embedding: Embedding, lag: int, tally_only: bool = False
-    ) -> "Census":
+    ) -> "CountedPatterns":
         with_ties = encode(chunk, embedding.order, lag, embedding.missing == "drop", tally_only)
         states = apply_tie_rule(with_ties, embedding.ties, embedding.seed)
         return cls(chunk, embedding, with_ties, states)
