@@ -1,12 +1,10 @@
 """The package's exception and warnings, and the helpers that raise them well."""
 
 import importlib
-import os
-import sys
 import warnings
-from types import FrameType, ModuleType
+from types import ModuleType
 
-_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+from ordpat._caller import first_outside
 
 
 class InfeasibleTestError(ValueError):
@@ -49,11 +47,7 @@ class TiesWarning(UserWarning):
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the first caller outside the package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(message, category, stacklevel=first_outside()[1])
 
 
 def import_optional(module: str, extra: str, purpose: str) -> ModuleType:

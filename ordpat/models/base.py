@@ -1,7 +1,6 @@
 """What all analyses of a series share: input, formulas and windows."""
 
 import copy
-import sys
 from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
+from ordpat._caller import caller_scope
 from ordpat._typing import Seed
 from ordpat.core.batch import Task
 from ordpat.core.settings import Embedding
@@ -73,10 +73,9 @@ class Model:
         """
         from ordpat.data.formulas import from_formula
 
-        caller = sys._getframe(1)
         axes = Axes(*(options.get(name) for name in ("axis", "dim", "pool", "max_gap")))
-        scope = {**caller.f_globals, **caller.f_locals}
-        sample = from_formula(formula, data, time, axes, options.get("missing", "skip"), scope)
+        missing = options.get("missing", "skip")
+        sample = from_formula(formula, data, time, axes, missing, caller_scope())
         return cls(sample, **options)
 
     def windows(self, size: Any, step: Any = None) -> Self:

@@ -1,6 +1,5 @@
 """A whole study, before it is fitted."""
 
-import sys
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
+from ordpat._caller import caller_scope
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array, Seed
 from ordpat.core import status
@@ -116,8 +116,7 @@ class GroupTest:
                 f"a group needs at least two subjects with results, and six to reach the 5% level; "
                 f"there are {len(ids)}"
             )
-        caller = sys._getframe(1)
-        matrix = design.design_matrix(terms, table, {**caller.f_globals, **caller.f_locals})
+        matrix = design.design_matrix(terms, table, caller_scope())
         _check_terms_vary(table, design.plain_names(terms))
         self._terms, self._nsubjects = pd.Index(matrix.columns, name="term"), len(ids)
         self._observations = Observations(
