@@ -3,24 +3,13 @@
 The names in ``__all__`` are the public interface. Everything else is private.
 """
 
-from ordpat import simulate
-from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, TiesWarning
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from ordpat._version import __version__
-from ordpat.core.inference.chi2 import weighted_chi2_sf
-from ordpat.core.partitions import Partition
-from ordpat.files import read_series
-from ordpat.models.frequencies import pattern_counts, pattern_covariance
-from ordpat.models.group import GroupTest
-from ordpat.models.measure import OrdinalMeasure
-from ordpat.models.symmetry import OrdinalSymmetryTest
-from ordpat.results.change import ChangePointResults
-from ordpat.results.comparison import ComparisonResults, compare
-from ordpat.results.group import GroupResults
-from ordpat.results.joining import concat
-from ordpat.results.loading import load
-from ordpat.results.measure import MeasureResults
-from ordpat.results.symmetry import TestResults
-from ordpat.results.wald import WaldResults
+
+if TYPE_CHECKING:
+    from ordpat._public import *
 
 __all__ = [
     "ChangePointResults",
@@ -46,3 +35,14 @@ __all__ = [
     "simulate",
     "weighted_chi2_sf",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """numba and pandas take seconds to import, which ``ordpat --help`` should not wait for."""
+    if name not in __all__:
+        raise AttributeError(f"module 'ordpat' has no attribute {name!r}")
+    return getattr(import_module("ordpat._public"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

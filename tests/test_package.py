@@ -17,7 +17,7 @@ def python(*arguments, **options):
 
 
 def test_importing_loads_neither_r_nor_the_other_heavy_packages():
-    loaded = set(python("-c", "import ordpat, sys; print(*sys.modules)").split())
+    loaded = set(python("-c", "from ordpat import *; import sys; print(*sys.modules)").split())
     assert "ordpat" in loaded
     assert not loaded & {"rpy2", "matplotlib", "xarray", "dask", "statsmodels", "formulaic"}
 
