@@ -17,7 +17,7 @@ from ordpat.core.tasks.group import Observations, regress
 from ordpat.data import limits
 from ordpat.models import study
 from ordpat.records import DEFINING_SETTINGS, Records
-from ordpat.report import cautions, wording
+from ordpat.report import groupnotes, wording
 from ordpat.results.group import GroupResults
 from ordpat.results.measure import MeasureResults
 from ordpat.results.symmetry import TestResults
@@ -126,7 +126,7 @@ class GroupTest:
             _response(records, response)[rows],
             _nuisances(records, response, table)[rows],
         )
-        notes += cautions.small_groups(matrix, subjects)
+        notes += groupnotes.small_groups(matrix, subjects)
         for note in notes:
             warn(note)
         settings = {name: x for name, x in records.settings.items() if name in DEFINING_SETTINGS}
@@ -197,7 +197,7 @@ def _nuisances(records: Records, response: str, in_formula: pd.DataFrame) -> Arr
             records[name]
             if matters[name] and name in records and name not in in_formula
             else np.zeros(records.layout.size)
-            for name in cautions.NUISANCES
+            for name in groupnotes.NUISANCES
         ]
     )
 

@@ -12,7 +12,7 @@ from ordpat import _checks
 from ordpat._errors import InfeasibleTestWarning
 from ordpat._typing import Array, Seed
 from ordpat.core.inference import multiplicity
-from ordpat.report import cautions, tables, wording
+from ordpat.report import groupnotes, tables, wording
 from ordpat.report.display import Display
 from ordpat.results.base import PValueResults, fields
 
@@ -48,8 +48,8 @@ class GroupResults(PValueResults):
     _own_plots = ("interval",)
     _adjustment = "max-t"
     _warning_rules = (
-        (cautions.inestimable, InfeasibleTestWarning),
-        (partial(cautions.too_few_subjects, alpha=0.05), UserWarning),
+        (groupnotes.inestimable, InfeasibleTestWarning),
+        (partial(groupnotes.too_few_subjects, alpha=0.05), UserWarning),
     )
     _columns = fields(
         "estimate",

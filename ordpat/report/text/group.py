@@ -4,7 +4,7 @@ import numpy as np
 
 from ordpat._typing import Array
 from ordpat.records import Records
-from ordpat.report import cautions, wording
+from ordpat.report import groupnotes, wording
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
 from ordpat.report.wording import percent, probability, styled
@@ -71,7 +71,7 @@ def of_group(
         paragraphs.append(
             "P adj allows for one term's tests in the fit, not for other terms or fits."
         )
-    warnings = [cautions.too_few_subjects(records, alpha), *cautions.confounds(records)]
+    warnings = [groupnotes.too_few_subjects(records, alpha), *groupnotes.confounds(records)]
     notes = [wording.sentence(text) for text in warnings if text] + list(records.notes)
     return parts.assemble([head, *details], paragraphs, notes)
 
