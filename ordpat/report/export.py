@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ordpat.report.wording import spreadsheet_text
+from ordpat.report.formatting import spreadsheet_text
 
 
 def _plain(value: Any) -> Any:

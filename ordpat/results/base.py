@@ -19,7 +19,7 @@ from ordpat.core.inference import multiplicity
 from ordpat.data import limits
 from ordpat.data.running import SMALLER_CALL
 from ordpat.records import Records
-from ordpat.report import tables, wording
+from ordpat.report import notes, tables
 from ordpat.report.display import Display
 from ordpat.results import selection
 from ordpat.results.storage import state
@@ -34,9 +34,9 @@ Alert = tuple[str, type[Warning]]
 WarningRule = tuple[
     Callable[[Records], str], type[Warning]
 ]  # its text is empty if it does not apply
-FAILURES: WarningRule = wording.failure_warning, InfeasibleTestWarning
-FLAT_STRETCHES: WarningRule = wording.flat_stretches, UserWarning
-TIE_BIAS: WarningRule = wording.tie_bias, TiesWarning
+FAILURES: WarningRule = notes.failure_warning, InfeasibleTestWarning
+FLAT_STRETCHES: WarningRule = notes.flat_stretches, UserWarning
+TIE_BIAS: WarningRule = notes.tie_bias, TiesWarning
 
 
 def status_names(values: Array) -> Array:

@@ -10,6 +10,7 @@ from ordpat.core.inference.rotation import Spectrum, difference
 from ordpat.records import DEFINING_SETTINGS, Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
+from ordpat.report.notes import notes
 from ordpat.results.base import PValueResults, Results, fields
 from ordpat.results.coefficients import are_balanced, stacked_coefficients
 from ordpat.results.storage import format_1
@@ -160,9 +161,9 @@ def _records(a: Records, b: Records) -> Records:
         "terms": terms,
         "coefficients": stacked.astype("f4"),
     }
-    notes = ["The samples must be independent."]
-    notes += [_POOLED_NOTE] * ("pool" in a.options or "pool" in b.options)
-    notes += dict.fromkeys(wording.notes(a, smoothing=False) + wording.notes(b, smoothing=False))
+    remarks = ["The samples must be independent."]
+    remarks += [_POOLED_NOTE] * ("pool" in a.options or "pool" in b.options)
+    remarks += dict.fromkeys(notes(a, smoothing=False) + notes(b, smoothing=False))
     settings = {name: value for name, value in a.settings.items() if name in DEFINING_SETTINGS}
     options = {name: value for name, value in a.options.items() if b.options.get(name) == value}
-    return Records(packed(columns, a.layout.shape), a.layout, settings, options, tuple(notes))
+    return Records(packed(columns, a.layout.shape), a.layout, settings, options, tuple(remarks))

@@ -12,6 +12,7 @@ from ordpat.core.inference.rotation import Spectrum, whitened
 from ordpat.records import Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
+from ordpat.report.notes import notes
 from ordpat.results.base import PValueResults, Results, fields
 from ordpat.results.coefficients import stacked_coefficients
 from ordpat.results.storage import format_1
@@ -92,7 +93,7 @@ def _records(test: Records) -> Records:
     columns = {k: np.where(feasible, x, np.nan) for k, x in zip(_OUTCOME, outcome, strict=True)}
     columns |= {name: test[name] for name in ("status", "terms")}
     values = packed(columns | {"coefficients": stacked.astype("f4")}, test.layout.shape)
-    return replace(test, values=values, notes=tuple(wording.notes(test)), stamps=None)
+    return replace(test, values=values, notes=tuple(notes(test)), stamps=None)
 
 
 def wald_results(test: Records) -> WaldResults:

@@ -4,9 +4,10 @@ from ordpat._typing import Array
 from ordpat.core.inference.patternwise import frequencies
 from ordpat.records import Records
 from ordpat.report import wording
+from ordpat.report.formatting import number, percent, probability, styled
+from ordpat.report.notes import notes
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
-from ordpat.report.wording import number, percent, probability, styled
 
 _NOT_PROOF = "Not rejecting is no proof that nothing changed, and leaves the location meaningless."
 _LIMITS = (
@@ -60,4 +61,4 @@ def _assemble(
         f"Test for a change in {quantity}", parts.setting_facts(records), facts
     )
     hypotheses = parts.hypotheses(f"there is no change in {quantity}", "there is one")
-    return parts.assemble([head, *details], [*hypotheses, verdict, _LIMITS], wording.notes(records))
+    return parts.assemble([head, *details], [*hypotheses, verdict, _LIMITS], notes(records))

@@ -3,9 +3,9 @@
 from ordpat._typing import Array
 from ordpat.records import Records
 from ordpat.report import wording
+from ordpat.report.formatting import number, probability, styled
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
-from ordpat.report.wording import number, probability, styled
 
 
 def of_wald(records: Records, adjusted: Array, adjust: str, alpha: float) -> TextSummary:

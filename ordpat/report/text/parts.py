@@ -12,8 +12,8 @@ from ordpat.core.patterns import pattern_labels
 from ordpat.data.delays import delay_text, each_delay
 from ordpat.records import Records
 from ordpat.report import tables
+from ordpat.report.formatting import label_text, percent, probability
 from ordpat.report.text.render import Table, TextSummary
-from ordpat.report.wording import label_text, percent, probability
 
 Facts = list[tuple[str, str]]
 Writer = Callable[[Any], str]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from ordpat.report.formatting import spreadsheet_text
 from ordpat.report.text import latex
-from ordpat.report.wording import spreadsheet_text
 
 _WIDTH = 78
 

@@ -6,9 +6,10 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.records import Records
 from ordpat.report import wording
+from ordpat.report.formatting import number, percent, probability, styled
+from ordpat.report.notes import notes
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
-from ordpat.report.wording import number, percent, probability, styled
 
 _COMBINED = (
     "The p-value combines all scales and scores. The other figures describe the patterns at the "
@@ -83,7 +84,7 @@ def _assemble(
     settings = parts.setting_facts(records) + parts.method_facts(records)
     head = parts.side_by_side(f"Ordinal pattern test of {words.topic}", settings, facts)
     paragraphs = parts.hypotheses(words.null, words.alternative) + verdict
-    return parts.assemble([head, *details], paragraphs, wording.notes(records))
+    return parts.assemble([head, *details], paragraphs, notes(records))
 
 
 def _pattern_table(records: Records, contrasts: dict[str, Array]) -> Table:
