@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ordpat.core import cautions
 from ordpat.core.scores.ties import is_biased
 from ordpat.records import Records
 from ordpat.report import tables
@@ -60,6 +61,23 @@ def flat_stretches(records: Records) -> str:
     )
 
 
+_EXPLANATIONS = {
+    "drift": "the level drifts, which alone makes a series asymmetric. Analyse its differences",
+    "cycle": "a cycle of fixed period can alone make a series asymmetric. Remove it first",
+    "missing": "many patterns are lost to missing values. See missing='drop'",
+    "outliers": "a few large steps carry most of the weight, so the interval is unreliable",
+}
+
+
+def caution_notes(records: Records) -> list[str]:
+    """A sentence for each caution that the numbers do not show. For a batch it counts them."""
+    flags, found = cautions.flags_of(records.flat)[records.is_tested], []
+    for word, text in _EXPLANATIONS.items():
+        if count := np.count_nonzero(flags & 1 << cautions.WORDS.index(word)):
+            found.append(f"in {count:,} of {len(flags):,} results " * (len(flags) > 1) + text)
+    return list(map(sentence, found))
+
+
 def notes(records: Records, smoothing: bool = True) -> list[str]:
     """What a reader must know to trust the numbers."""
     nobs, tied = (records[name][records.is_tested] for name in ("nobs", "tie_fraction"))
@@ -67,20 +85,20 @@ def notes(records: Records, smoothing: bool = True) -> list[str]:
         return list(records.notes)
     kinds = math.factorial(records.settings["order"])
     found = [flat_stretches(records), tie_bias(records)]
-    if tied.max() >= 0.05 and not found[-1]:
+    if tied.max() >= cautions.MANY_TIES and not found[-1]:
         found.append(
             f"{'Up to ' * (len(nobs) > 1)}{tied.max():.1%} of patterns hold ties. The rule for "
             f"them is ties='{records.settings['ties']}'"
         )
-    if nobs.min() < max(10 * kinds, 100):
+    if cautions.is_short(nobs.min(), records.settings["order"]):
         doubt = "the p-value is approximate and the power is low"
         if "estimate" in records:
             doubt = "entropy is then too low by more than its interval allows for"
         found.append(f"Few patterns for this order ({nobs.min():,}, of {kinds:,} kinds): {doubt}")
     is_kernel = smoothing and "kernel" in records.settings
-    if is_kernel and (records["bandwidth"][records.is_tested] > nobs / 4).any():
+    if is_kernel and cautions.is_too_wide(records["bandwidth"][records.is_tested], nobs).any():
         found.append(
             f"{'in some series ' * (len(nobs) > 1)}the bandwidth exceeds a quarter of the length, "
             "so the errors are unreliable"
         )
-    return [*records.notes, *(sentence(text) for text in found if text)]
+    return [*records.notes, *caution_notes(records), *(sentence(text) for text in found if text)]

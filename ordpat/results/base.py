@@ -14,7 +14,7 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, TiesWarning, warn
 from ordpat._typing import Array, Seed
-from ordpat.core import status
+from ordpat.core import cautions, status
 from ordpat.core.inference import multiplicity
 from ordpat.data import limits
 from ordpat.data.running import SMALLER_CALL
@@ -44,7 +44,8 @@ def status_names(values: Array) -> Array:
 
 
 def fields(*names: str) -> dict[str, Column]:
-    return {name: status_names if name == "status" else itemgetter(name) for name in names}
+    in_words = {"status": status_names, "cautions": cautions.words_of}
+    return {name: in_words.get(name) or itemgetter(name) for name in names}
 
 
 class Results:
@@ -176,6 +177,13 @@ class Results:
     def status(self) -> Any:
         """``"ok"``, or why there is no result."""
         return self._field("status", status_names)
+
+    @property
+    def cautions(self) -> Any:
+        """What else could explain the result, or weakens it: ``""``, or words such as
+        ``"drift, ties"``. `summary` explains each, with its remedy.
+        """
+        return self._field("cautions", cautions.words_of)
 
     def compute(self) -> Self:
         """Results in memory, from one pass over dask-backed data."""

@@ -37,7 +37,9 @@ class ChangePointResults(PValueResults):
     __slots__ = ()
     _warning_rules = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
     _own_plots = ("cusum",)
-    _columns = fields("statistic", "pvalue", "location", "before", "after", "nobs", "status")
+    _columns = fields(
+        "statistic", "pvalue", "location", "before", "after", "nobs", "status", "cautions"
+    )
 
     @property
     def location(self) -> Any:

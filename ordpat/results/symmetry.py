@@ -66,6 +66,7 @@ class TestResults(PatternFields, PValueResults):
         "d2_lower": partial(_d2_bound, 0.05, False),
         "d2_upper": partial(_d2_bound, 0.05, True),
         **fields("nobs", "bandwidth", "tie_fraction", "status", "asymmetry"),
+        **fields("cautions"),
     }
 
     @property

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core import status
+from ordpat.core import cautions, status
 from ordpat.core.batch import Chunk
 from ordpat.core.scores.encoding import States, encode
 from ordpat.core.scores.flat import find_flat_stretches
-from ordpat.core.scores.ties import apply_tie_rule
+from ordpat.core.scores.ties import apply_tie_rule, is_biased
 from ordpat.core.settings import Embedding
 
 Field = tuple[str, str, tuple[int, ...]]
@@ -41,7 +41,7 @@ class CountedPatterns:
         """A field that ends in _at holds a position along time, or -1."""
         return [
             *scalars("f8", "tie_fraction", "flat_fraction"),
-            *scalars("i8", "nobs", "status", "lag", "flat_at", "flat_length"),
+            *scalars("i8", "nobs", "status", "lag", "flat_at", "flat_length", cautions.FIELD),
             ("counts", "f8", (math.factorial(embedding.order),)),
         ]
 
@@ -62,6 +62,20 @@ class CountedPatterns:
         out["flat_fraction"], out["flat_at"], out["flat_length"] = find_flat_stretches(
             self.chunk, counted_ties, self.with_ties.nobs
         )
+        out[cautions.FIELD] = self._cautions(out)
+
+    def _cautions(self, out: Any) -> Array:
+        tied, nobs = out["tie_fraction"], out["nobs"]
+        has_ties = (tied >= cautions.MANY_TIES) | is_biased(self.embedding.ties, tied, nobs)
+        return (
+            cautions.TIES * has_ties
+            | cautions.FLAT * (out["flat_fraction"] > 0)
+            | cautions.SHORT * cautions.is_short(nobs, self.embedding.order)
+        )
+
+
+def add_caution(out: Any, applies: Array, flag: int) -> None:
+    out[cautions.FIELD] |= flag * applies
 
 
 def rule_out(out: Any, is_ruled_out: Array, reason: int) -> None:
