@@ -1,6 +1,6 @@
 """The stored forms of results: pickles and netCDF files."""
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def check_version(version: int) -> None:

@@ -12,6 +12,7 @@ from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.partitions import Partition
 from ordpat.data.layout import Layout
 from ordpat.records import Records, packed, symmetry_settings
+from ordpat.results.storage import format_2
 
 _RENAMED = {"weights": "null_weights"}
 OPTIONS = ("pool", "max_gap", "window", "step")
@@ -80,4 +81,4 @@ def _migrated(blank: Records, columns: dict[str, Array]) -> Records:
     )
     columns["lag"] = blank.setting_of_each("delay").to_numpy(np.int64)
     columns.setdefault("terms", cosine_terms(n, columns["lag"]))
-    return replace(blank, values=packed(columns, blank.layout.shape))
+    return format_2.upgraded(replace(blank, values=packed(columns, blank.layout.shape)))

@@ -21,7 +21,7 @@ from ordpat.data.delays import delay_text
 from ordpat.data.layout import Layout
 from ordpat.records import Records, packed
 from ordpat.report.tables import free_name
-from ordpat.results.storage import FORMAT_VERSION, check_version, format_1, labels
+from ordpat.results.storage import FORMAT_VERSION, check_version, format_1, format_2, labels
 
 _STAMPS = "ordpat_stamp"
 _ONLY_WHEN_SAVED = ("flat_at", "flat_length")  # as are fields of many numbers that have no axis
@@ -136,6 +136,8 @@ def _read(dataset: xr.Dataset) -> tuple[str, Records]:
             kept = tuple(labels.restored(dataset[name].variable)[0].unique().tolist())
             settings[name] = kept if name in layout.levels else kept[0]
     records = Records(values, layout, settings, stored["options"], stored["notes"])
+    if dataset.attrs["format_version"] == 2:
+        records = format_2.upgraded(records)
     return stored["kind"], replace(records, stamps=stamps.rename(stored["stamps"]))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ordpat.data.layout import Layout
 from ordpat.records import Records
-from ordpat.results.storage import FORMAT_VERSION, check_version, format_1
+from ordpat.results.storage import FORMAT_VERSION, check_version, format_1, format_2
 
 
 def to_state(records: Records) -> dict[str, Any]:
@@ -20,4 +20,5 @@ def from_state(state: dict[str, Any]) -> Records:
         return format_1.from_state(state)
     given = {field.name: state[field.name] for field in fields(Records)}
     given["layout"] = Layout(**state["layout"])
-    return Records(**given)
+    records = Records(**given)
+    return format_2.upgraded(records) if state["format_version"] == 2 else records
