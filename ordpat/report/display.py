@@ -1,6 +1,7 @@
 """One quantity for each test, with what a plot or a list of it needs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ordpat._typing import Array
 from ordpat.records import Records
@@ -18,3 +19,4 @@ class Display:
     adjustment: str = ""
     is_signed: bool = False  # both signs mean something
     has_zero: bool = True  # zero means that there is nothing
+    terms: Mapping[str, str] = field(default_factory=dict)  # a regression's, in words
