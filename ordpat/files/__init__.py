@@ -7,13 +7,14 @@ import pandas as pd
 
 from ordpat import _checks
 from ordpat.data.durations import NANOSECONDS, unit_named
-from ordpat.files import cells, source
-from ordpat.files.decoding import decode
-from ordpat.files.edf import read_edf
-from ordpat.files.edfheader import is_edf
+from ordpat.files.bytes import source
+from ordpat.files.bytes.decoding import decode
+from ordpat.files.cells import spelling
+from ordpat.files.formats.edf import read_edf
+from ordpat.files.formats.edfheader import is_edf
+from ordpat.files.formats.text import read_text
 from ordpat.files.options import TextOptions
 from ordpat.files.selection import Selection
-from ordpat.files.text import read_text
 
 
 def read_series(
@@ -94,7 +95,7 @@ def read_series(
         date_format,
         None if header is None else _checks.flag(header, "header"),
         _checks.integer(skip_rows, "skip_rows", minimum=0),
-        cells.MISSING | {str(value).strip().lower() for value in extra},
+        spelling.MISSING | {str(value).strip().lower() for value in extra},
         unit_named(time_unit),
         _checks.flag(transpose, "transpose"),
     )

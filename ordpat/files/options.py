@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ordpat.files import cells
+from ordpat.files.cells import spelling
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,6 @@ class TextOptions:
     date_format: str | None = None
     header: bool | None = None
     skip_rows: int = 0
-    missing: Collection[str] = cells.MISSING
+    missing: Collection[str] = spelling.MISSING
     time_unit: str | None = None
     transpose: bool = False

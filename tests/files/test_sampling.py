@@ -9,7 +9,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from ordpat import read_series
-from ordpat.files import body, decoding, sampling, text
+from ordpat.files.bytes import decoding
+from ordpat.files.cells import body, sampling
+from ordpat.files.formats import text
 
 N = 1500
 STAMPS = pd.date_range("2024-01-12", periods=N, freq="97min")

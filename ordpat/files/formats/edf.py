@@ -9,9 +9,9 @@ import pandas as pd
 from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data.recording import NOTES_ATTRIBUTE, RESUMES_ATTRIBUTE, TIME_ATTRIBUTE
-from ordpat.files.edfheader import Header, Signal, damaged, read_header
+from ordpat.files.bytes.source import Bytes
+from ordpat.files.formats.edfheader import Header, Signal, damaged, read_header
 from ordpat.files.selection import Selection, numbered_repeats, select
-from ordpat.files.source import Bytes
 
 _NOT_DATA = re.compile(
     r"(.* )?(annotations?|status|d?trig(ger)?s?|stim(ulus)?|sti|events?|markers?|mkr\+?)[ _-]?\d*",

@@ -10,11 +10,11 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.data.ordering import REVERSED_NOTE, SHUFFLED_NOTE, Indexer, time_order
 from ordpat.data.stamps import names_clock, names_dates, unit_in_name
-from ordpat.files.calendars import finer_columns
-from ordpat.files.columns import Column
-from ordpat.files.dates import read_dates
+from ordpat.files.cells.columns import Column
 from ordpat.files.options import TextOptions
 from ordpat.files.selection import find
+from ordpat.files.time.calendars import finer_columns
+from ordpat.files.time.dates import read_dates
 
 Numbers = Callable[[Column], Any]
 _COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")

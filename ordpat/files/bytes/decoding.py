@@ -12,7 +12,7 @@ import numpy as np
 
 from ordpat._errors import warn
 from ordpat.core.batch import thread_count
-from ordpat.files.source import Bytes
+from ordpat.files.bytes.source import Bytes
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

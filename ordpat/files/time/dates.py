@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
-from ordpat.files import cells
-from ordpat.files.columns import Column
+from ordpat.files.cells import spelling
+from ordpat.files.cells.columns import Column
 
 _LONGEST = 100
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
@@ -45,7 +45,7 @@ class _Spellings:
         for rows, example in zip(self.rows, self.examples, strict=True):
             if _ISO.fullmatch(example):
                 out[rows] = self.texts[rows].astype(str)
-            elif part := cells.NUMERIC_DATE.fullmatch(example):
+            elif part := spelling.NUMERIC_DATE.fullmatch(example):
                 out[rows] = _rearranged(self.letters[rows], part, order)
             elif _QUARTER.fullmatch(example):
                 out[rows] = [_first_day(text) for text in self.texts[rows].astype(str).tolist()]
@@ -81,7 +81,7 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
     if all(re.fullmatch(r"\d{8}", text) for text in examples):
         return _checked(column, _convert(column.cells, False, "%Y%m%d"), _NOT_A_DATE)
 
-    parts = [cells.NUMERIC_DATE.fullmatch(text) for text in examples]
+    parts = [spelling.NUMERIC_DATE.fullmatch(text) for text in examples]
     for rows, text, part in zip(spellings.rows, examples, parts, strict=True):
         if part is None and not _is_complete_date(text):
             raise column.complain(int(rows[0]), _NOT_A_DATE)
@@ -114,9 +114,9 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
 
 def _is_complete_date(text: str) -> bool:
     """Without a year, as in "Jan 5", a parser would make one up."""
-    numbers = re.findall(r"\d+", cells.CLOCK.sub("", text))
+    numbers = re.findall(r"\d+", spelling.CLOCK.sub("", text))
     has_year = len(numbers) > 1 or any(len(number) >= 4 for number in numbers)
-    return cells.kind(text) == "date" and has_year
+    return spelling.kind(text) == "date" and has_year
 
 
 def _first_day(quarter: str) -> str:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.files.dialect import COMMENT, WHITESPACE, delimiter, split
-from ordpat.files.table import Table
+from ordpat.files.layout.dialect import COMMENT, WHITESPACE, delimiter, split
+from ordpat.files.layout.table import Table
 
 _MAY_BE_COMMENT = re.compile(rb"\n[ \t]*[#%/`]")
 

@@ -7,9 +7,9 @@ from itertools import zip_longest
 import numpy as np
 
 from ordpat._errors import warn
-from ordpat.files import cells
-from ordpat.files.dialect import Row, Rows
-from ordpat.files.table import Table, find_table
+from ordpat.files.cells import spelling
+from ordpat.files.layout.dialect import Row, Rows
+from ordpat.files.layout.table import Table, find_table
 
 _YEAR = re.compile(r"(?:[A-Z]{1,2} ?)?((?:1[5-9]|2[01])\d\d)(?: \[YR\d+\])?")
 _FEWEST = 4
@@ -23,7 +23,7 @@ def _times(row: list[str]) -> dict[int, str]:
     times = {i: year[1] for i, cell in enumerate(row) if (year := _YEAR.fullmatch(cell))}
     steps = set(np.diff([int(year) for year in times.values()]).tolist())
     if len(steps) != 1 or abs(steps.pop()) not in (1, 2, 5, 10):
-        times = {i: cell for i, cell in enumerate(row) if cells.kind(cell) == "date"}
+        times = {i: cell for i, cell in enumerate(row) if spelling.kind(cell) == "date"}
     is_time = len(set(times.values())) >= max(_FEWEST, sum(map(bool, row)) / 2)
     return times if is_time else {}
 
@@ -54,7 +54,7 @@ def transposed(parsed: Rows, header: bool | None, missing: Collection[str]) -> R
     names = next((own for own in labels if len(set(own) - {""}) == len(series)), None)
     names = names or [" ".join(filter(None, own)) for own in zip(*labels, strict=True)]
     names = [name or f"V{i + 1}" for i, name in zip_longest(range(len(series)), names)]
-    stamps = [["date" if cells.kind(times[places[0]]) == "date" else "year"]] if times else [[]]
+    stamps = [["date" if spelling.kind(times[places[0]]) == "date" else "year"]] if times else [[]]
     stamps += [[times[i]] if times else [] for i in places]
     columns = [names, *([row[i] if i < len(row) else "" for row in series] for i in places)]
     rows = [

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from ordpat.files import cells
+from ordpat.files.cells import spelling
 
 WHITESPACE = " "
 _ONE_COLUMN = "\0"
@@ -89,7 +89,7 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
         return WHITESPACE
     if width(",") > 1 and not _is_one_column_with_commas(lines, decimal):
         return ","
-    is_single = sum(len(r) == 1 or cells.kind(" ".join(r)) == "number" for r in spaced)
+    is_single = sum(len(r) == 1 or spelling.kind(" ".join(r)) == "number" for r in spaced)
     return _ONE_COLUMN if 2 * is_single > len(sample) else WHITESPACE
 
 
@@ -97,7 +97,7 @@ def _is_whole_value(cell: str) -> bool:
     is_number = "," not in cell or any(
         p.fullmatch(cell) for p in (_NUMBER_WITH_COMMA, _GROUPED_NUMBER)
     )
-    return is_number and cells.kind(cell) != "text"
+    return is_number and spelling.kind(cell) != "text"
 
 
 def _is_one_column_with_commas(lines: list[str], decimal: str | None) -> bool:

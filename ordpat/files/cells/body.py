@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
-from ordpat.files import cells
-from ordpat.files.decoding import Text
-from ordpat.files.dialect import WHITESPACE, delimiter
-from ordpat.files.scanning import UnusualBodyError, scan
-from ordpat.files.table import Table
+from ordpat.files.bytes.decoding import Text
+from ordpat.files.cells import spelling
+from ordpat.files.cells.scanning import UnusualBodyError, scan
+from ordpat.files.layout.dialect import WHITESPACE, delimiter
+from ordpat.files.layout.table import Table
 
 _BYTES_PER_FIELD = 1 << 17  # in a block, so that memory follows the size of the table
 _STAMPS = ("date", "clock")
@@ -76,7 +76,7 @@ class ParsedBody:
             if table.shape.kinds[i] in _STAMPS
         }
         # Codes such as -1 are matched later, as numbers. Rare spellings are too, as text.
-        words = [x for x in self._missing if cells.kind(x, ()) != "number"]
+        words = [x for x in self._missing if spelling.kind(x, ()) != "number"]
         spellings = list({"NaN", "-NaN", *words, *map(str.upper, words), *map(str.title, words)})
         pieces = self._parse(indices, dtype=dtypes, na_values=spellings) if indices else {}
         for i in indices:

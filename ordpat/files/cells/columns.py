@@ -53,7 +53,7 @@ class SplitBody:
 @dataclass(eq=False)
 class Column:
     name: str
-    kind: str  # as in cells.kind; "missing" if it has no values at all
+    kind: str  # as in spelling.kind; "missing" if it has no values at all
     is_named: bool  # by the file
     sample: Sequence[str]  # in order, from the first cell to the last
     body: Body

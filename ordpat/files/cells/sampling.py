@@ -3,12 +3,12 @@
 from dataclasses import replace
 from itertools import islice
 
-from ordpat.files.body import ParsedBody
-from ordpat.files.decoding import Text
-from ordpat.files.dialect import COMMENT, split_rows
+from ordpat.files.bytes.decoding import Text
+from ordpat.files.cells.body import ParsedBody
+from ordpat.files.cells.scanning import UnusualBodyError
+from ordpat.files.layout.dialect import COMMENT, split_rows
+from ordpat.files.layout.table import Table, find_table
 from ordpat.files.options import TextOptions
-from ordpat.files.scanning import UnusualBodyError
-from ordpat.files.table import Table, find_table
 
 SHORT = 1 << 12  # bytes; up to here, setting up the compiled parser costs more than it saves
 _HEAD_LINES = (40, 1000)  # the second for long preambles

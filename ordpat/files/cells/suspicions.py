@@ -12,8 +12,8 @@ from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data.adapters.frames import is_unsorted_clock
 from ordpat.data.stamps import names_time, unix_unit
-from ordpat.files.calendars import finer_columns, sampled_numbers
-from ordpat.files.columns import Column
+from ordpat.files.cells.columns import Column
+from ordpat.files.time.calendars import finer_columns, sampled_numbers
 
 _CODE = re.compile(
     r"-?(9{2,}(\.9+)?|9\.9+|8{3,}(\.8+)?|7{3,}(\.7+)?)|-?3276[78]|65535|-?214748364[78]"

@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ordpat._errors import warn
-from ordpat.files import cells
-from ordpat.files.decoding import Text
-from ordpat.files.dialect import COMMENT
+from ordpat.files.bytes.decoding import Text
+from ordpat.files.cells import spelling
+from ordpat.files.layout.dialect import COMMENT
 
 _BREAK = re.compile(rb"\n(?:(?:[ \t\r,;]*\n)+|(?=\[))")
 _MAY_BREAK = np.isin(np.arange(256), list(b" \t\r\n,;["))  # by the first byte of a line
@@ -104,5 +104,5 @@ def _lines_after(text: Text, position: int) -> list[str]:
 def _is_data(line: str) -> bool:
     """Whatever the separator: it starts with a value, or is mostly values."""
     words = re.split(r'[\s,;|"]+', line[:400].strip(' \t,;"'))
-    is_value = [cells.kind(word) != "text" for word in words]
+    is_value = [spelling.kind(word) != "text" for word in words]
     return is_value[0] or sum(is_value) >= max(2, len(words) / 2)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordpat.files import cells
-from ordpat.files.columns import Column
-from ordpat.files.dialect import spread
+from ordpat.files.cells import spelling
+from ordpat.files.cells.columns import Column
+from ordpat.files.layout.dialect import spread
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -29,8 +29,8 @@ def decimal_evidence(columns: list[Column]) -> str | None:
 
 def _votes(texts: Any) -> list[str]:
     votes = []
-    for text in map(cells.bare_number, texts):
-        possible = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+    for text in map(spelling.bare_number, texts):
+        possible = [mark for mark, pattern in _SPELLINGS.items() if pattern.fullmatch(text)]
         if len(possible) == 1:
             votes += possible
     return votes
@@ -50,17 +50,17 @@ def read_numbers(
     ):
         return parsed
     codes, distinct = pd.factorize(column.cells)
-    texts = [None if cell.lower() in missing else cells.bare_number(cell) for cell in distinct]
+    texts = [None if cell.lower() in missing else spelling.bare_number(cell) for cell in distinct]
     present = [text for text in texts if text is not None]
     if decimal is None:
         votes = _votes(spread(present)) or _votes(present)
         decimal = (
             max(".,", key=votes.count) if votes else elsewhere or _usual_mark(column, present, sep)
         )
-    spelling, thousands = _SPELLINGS[decimal], _THOUSANDS[decimal]
+    pattern, thousands = _SPELLINGS[decimal], _THOUSANDS[decimal]
     plain = []
     for code, text in enumerate(texts):
-        if text is not None and not spelling.fullmatch(text):
+        if text is not None and not pattern.fullmatch(text):
             row = int(np.argmax(codes == code))
             raise column.complain(row, f"is not a number: {_remedy(column, row)}")
         plain.append(text and text.replace(thousands, "").replace(decimal, "."))
@@ -87,7 +87,7 @@ def _remedy(column: Column, row: int) -> str:
 
 def codes_in(spellings: Collection[str]) -> list[float]:
     """The numbers among the spellings of a missing value: -1 also stands for -1.0."""
-    plain = (text.replace(",", ".") for text in map(cells.bare_number, spellings))
+    plain = (text.replace(",", ".") for text in map(spelling.bare_number, spellings))
     return [float(text) for text in plain if _SPELLINGS["."].fullmatch(text)]
 
 
@@ -104,7 +104,7 @@ def _usual_mark(column: Column, texts: list[str], sep: str) -> str:
         largest = max(abs(float(text.replace(",", "."))) for text in marked)
         if not unmarked or (sep != ";" and np.median(unmarked) <= largest + 1):
             return "."
-    row = next(i for i, cell in enumerate(column.cells) if cells.bare_number(cell) == marked[0])
+    row = next(i for i, cell in enumerate(column.cells) if spelling.bare_number(cell) == marked[0])
     raise column.complain(
         row,
         "is ambiguous, as its separator could mark decimals or thousands: name the decimal mark "

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from ordpat.files import cells
-from ordpat.files.dialect import Row, spread
+from ordpat.files.cells import spelling
+from ordpat.files.layout.dialect import Row, spread
 
 
 class Shape:
@@ -31,11 +31,13 @@ class Shape:
             raise ValueError("no column of the file is numeric: check its separator (--sep)")
 
     def has_value(self, row: Row) -> bool:
-        return any(cells.kind(cell, self.missing) not in ("text", "missing") for cell in row.cells)
+        return any(
+            spelling.kind(cell, self.missing) not in ("text", "missing") for cell in row.cells
+        )
 
     def _kind(self, column: tuple[str, ...]) -> str:
         present = [cell for cell in column[len(column) > 1 :] if cell.lower() not in self.missing]
-        kinds = Counter(cells.kind(cell, self.missing) for cell in spread(present, 100))
+        kinds = Counter(spelling.kind(cell, self.missing) for cell in spread(present, 100))
         return max(kinds, key=lambda kind: (kinds[kind], kind != "text"), default="missing")
 
     def fits(self, row: Row) -> bool:
@@ -43,7 +45,7 @@ class Shape:
 
     def typed_kinds(self, row: Row) -> list[str]:
         padded = row.cells + [""] * self.width
-        return [cells.kind(padded[i], self.missing) for i in self.typed]
+        return [spelling.kind(padded[i], self.missing) for i in self.typed]
 
     def is_clean(self, row: Row) -> bool:
         return self.fits(row) and "text" not in self.typed_kinds(row)
@@ -53,4 +55,4 @@ class Shape:
         first = (row.cells + [""] * self.width)[self.typed[0]]
         if self.width == 1:
             return bool(re.match(r"[+-]?\.?\d\S*$|[+-]?inf(inity)?$|#", first, re.IGNORECASE))
-        return cells.kind(first, self.missing) == self.kinds[self.typed[0]]
+        return spelling.kind(first, self.missing) == self.kinds[self.typed[0]]

@@ -9,16 +9,18 @@ import pandas as pd
 
 from ordpat._errors import warn
 from ordpat.data.recording import NOTES_ATTRIBUTE, REPEATS_ATTRIBUTE, TIME_ATTRIBUTE
-from ordpat.files import sampling, suspicions, timecolumns, wide
-from ordpat.files.columns import Body, Column, SplitBody
-from ordpat.files.decoding import Text
-from ordpat.files.dialect import split_rows, spread
-from ordpat.files.numbers import codes_in, decimal_evidence, read_numbers
+from ordpat.files.bytes.decoding import Text
+from ordpat.files.cells import sampling, suspicions
+from ordpat.files.cells.columns import Body, Column, SplitBody
+from ordpat.files.cells.numbers import codes_in, decimal_evidence, read_numbers
+from ordpat.files.cells.scanning import UnusualBodyError
+from ordpat.files.layout import wide
+from ordpat.files.layout.dialect import split_rows, spread
+from ordpat.files.layout.sections import one_table
+from ordpat.files.layout.table import Table, find_table
 from ordpat.files.options import TextOptions
-from ordpat.files.scanning import UnusualBodyError
-from ordpat.files.sections import one_table
 from ordpat.files.selection import Selection, select
-from ordpat.files.table import Table, find_table
+from ordpat.files.time import axis
 
 
 def read_text(
@@ -48,7 +50,7 @@ def _frame(
     columns = _columns(table, body)
     evidence = decimal_evidence([column for column in columns if column.kind == "number"])
     chosen = select([column.name for column in columns], wanted)
-    needed = [c.index for c in columns if c.name in chosen or timecolumns.may_be_time(c, time)]
+    needed = [c.index for c in columns if c.name in chosen or axis.may_be_time(c, time)]
     body.load(needed, options.decimal or evidence or ".")
     for message in table.warnings:
         warn(message)
@@ -57,11 +59,11 @@ def _frame(
     def numbers(column: Column) -> Any:
         return read_numbers(column, options.decimal, evidence, table.sep, options.missing)
 
-    stamps = timecolumns.time_columns(columns, time, numbers, options.missing)
+    stamps = axis.time_columns(columns, time, numbers, options.missing)
     if wanted is not None and not callable(wanted) and not isinstance(time, str):
         stamps = [c for c in stamps if c.kind != "number" or c.name not in chosen]  # it is data
-    if stamps and timecolumns.is_missing(stamps[0], options.missing).any():
-        kept = ~np.all([timecolumns.is_missing(c, options.missing) for c in columns], axis=0)
+    if stamps and axis.is_missing(stamps[0], options.missing).any():
+        kept = ~np.all([axis.is_missing(c, options.missing) for c in columns], axis=0)
         lines = np.asarray(body.lines)[kept]
         filled = {column: column.with_cells(column.cells[kept], lines) for column in columns}
         columns, stamps = list(filled.values()), [filled[column] for column in stamps]
@@ -79,10 +81,8 @@ def _frame(
         suspicions.warn_of_skipped_lines(body.lines)
         return pd.DataFrame(data, pd.RangeIndex(len(body.lines)), copy=False)
 
-    index = timecolumns.read_time(stamps, options, numbers).rename(stamps[0].name)
-    indexer, notes, may_repeat = timecolumns.row_order(
-        index, stamps[0], list(others.values()), numbers
-    )
+    index = axis.read_time(stamps, options, numbers).rename(stamps[0].name)
+    indexer, notes, may_repeat = axis.row_order(index, stamps[0], list(others.values()), numbers)
     frame = pd.DataFrame(data, index, copy=False)
     frame = frame if indexer is None else frame.iloc[indexer]
     frame.attrs = {TIME_ATTRIBUTE: index.name, NOTES_ATTRIBUTE: notes}
@@ -111,7 +111,7 @@ def _is_row_numbers(column: Column) -> bool:
     return [*column.sample[:-1][:3], column.sample[-1]] == list(map(str, numbers))
 
 
-def _values(column: Column, numbers: timecolumns.Numbers, codes: list[float]) -> Any:
+def _values(column: Column, numbers: axis.Numbers, codes: list[float]) -> Any:
     if column.kind not in ("number", "missing"):
         return pd.Series([cell or None for cell in column.cells]).array
     values = numbers(column)

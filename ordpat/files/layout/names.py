@@ -2,8 +2,8 @@
 
 import re
 
-from ordpat.files import cells
-from ordpat.files.dialect import WHITESPACE, Row, Rows, split
+from ordpat.files.cells import spelling
+from ordpat.files.layout.dialect import WHITESPACE, Row, Rows, split
 from ordpat.files.selection import numbered_repeats
 
 _UNIT = re.compile(r"|-|[(\[].*[)\]]|[mµun]?[sV]|sec|bpm|Hz|%|USD|EUR|[$€£]|\d+[sdn]")
@@ -76,7 +76,7 @@ def _as_names(comment: str, sep: str, width: int, data: str) -> list[str] | None
     rows = split([comment], sep) if comment.count('"') % 2 == 0 else []
     if not rows or len(rows[0].cells) < width or not (names := _fitted(rows[0].cells, width)):
         return None
-    if any(re.search(r"[:=] ", name) for name in names) or cells.kind(names[0]) == "date":
+    if any(re.search(r"[:=] ", name) for name in names) or spelling.kind(names[0]) == "date":
         return None
     if sep != WHITESPACE:
         is_prose = any(len(name.split()) > 2 and _PROSE.search(name) for name in names)

@@ -5,8 +5,8 @@ from itertools import takewhile
 
 import pandas as pd
 
-from ordpat.files import cells
-from ordpat.files.columns import Column
+from ordpat.files.cells import spelling
+from ordpat.files.cells.columns import Column
 
 _QUARTER, _WEEK = ("quarter|qtr", 1, 4), ("week", 1, 53)  # names, the least and the most
 _MONTH, _DAY, _DAY_OF_YEAR = ("month|mon?|mm", 1, 12), ("day|dy|dd", 1, 31), ("day|doy", 1, 366)
@@ -15,7 +15,7 @@ _WITHIN_A_YEAR = (_MONTH, _DAY, *_CLOCK), (_DAY_OF_YEAR, *_CLOCK), (_QUARTER,), 
 
 
 def sampled_numbers(column: Column) -> pd.Index:
-    texts = [cells.bare_number(cell).replace(",", ".") for cell in column.sample]
+    texts = [spelling.bare_number(cell).replace(",", ".") for cell in column.sample]
     return pd.Index(pd.to_numeric(texts, errors="coerce"))
 
 

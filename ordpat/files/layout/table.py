@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ordpat.files.dialect import Row, Rows, spread
-from ordpat.files.names import names_from_comments, names_from_rows
-from ordpat.files.shape import Shape
+from ordpat.files.layout.dialect import Row, Rows, spread
+from ordpat.files.layout.names import names_from_comments, names_from_rows
+from ordpat.files.layout.shape import Shape
 
 _LONGEST_FOOTER = 10
 _TOTAL = re.compile(r"(grand )?totals?|sum|mean|average", re.IGNORECASE)

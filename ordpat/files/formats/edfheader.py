@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 
 from ordpat._errors import warn
-from ordpat.files.source import Bytes
+from ordpat.files.bytes.source import Bytes
 
 _BIOSEMI = b"\xffBIOSEMI"
 _LABEL, _RANGES, _SAMPLES = 0, (104, 112, 120, 128), 216  # offsets, in bytes for each signal

@@ -1,0 +1,1 @@
+"""First stage: from a path or a stream to lines of text."""

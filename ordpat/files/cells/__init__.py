@@ -1,0 +1,1 @@
+"""Third stage: from the body of a table to columns of values."""
