@@ -29,10 +29,14 @@ REASONS = {
     ),
     "absent": "it was not among the results that were joined",
     "not estimable": "too few subjects have it, or they do not differ in the term",
+    "duplicate": (
+        "its two channels always move together, or always oppositely: one is a copy of the other. "
+        "Leave one out"
+    ),
 }
 STATUS_NAMES = np.array(list(REASONS))
 OK, ALL_MISSING, TOO_FEW, CONSTANT, MONOTONE, NO_VARIATION, TOO_WIDE = range(7)
-ABSENT, NOT_ESTIMABLE = 7, 8
+ABSENT, NOT_ESTIMABLE, DUPLICATE = range(7, 10)
 
 
 def screen(with_ties: States, nobs: Array) -> Array:
