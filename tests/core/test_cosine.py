@@ -1,4 +1,4 @@
-"""The three loops of the cosine transform, beside its definition."""
+"""The cosine transform, beside its definition."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from ordpat import simulate
 from ordpat.core.batch import Chunk
 from ordpat.core.moments.cosine import cosine_coefficients
 from ordpat.core.scores.encoding import encode
-from ordpat.core.scores.table import Scores, SeriesScores, indicator_table
+from ordpat.core.scores.table import Scores, indicator_table
 from tests import oracles
 
 LENGTHS = np.array([31, 400, 400, 0, 401, 2100, 2200, 5000])
@@ -33,11 +33,16 @@ def test_tables_and_written_scores_of_any_length(order):
         for own in np.split(x, stops[:-1])
     ]
     rows = [own[~np.isnan(own[:, 0])] for own in rows]
-    offsets = np.cumsum([0, *map(len, rows)])
-    for scores in (
-        Scores(encode(chunk, order, 1, False), indicator_table(order)),
-        SeriesScores(np.ascontiguousarray(np.vstack(rows).T), offsets, 1),
+    states, table = encode(chunk, order, 1, False), indicator_table(order)
+    weights = np.random.default_rng(1).random(len(x)) * (states.codes != states.skipped)
+    kept = [own[own > 0, None] for own in np.split(weights, stops[:-1])]
+    for scores, written in (
+        (Scores(states, table), rows),
+        (Scores(states, table, weights), [z * w for z, w in zip(rows, kept, strict=True)]),
+        (Scores.of_numbers(np.where(weights > 0, weights, np.nan), states.offsets, 1), kept),
     ):
-        for found, own, count in zip(cosine_coefficients(scores, terms), rows, terms, strict=True):
+        for found, own, count in zip(
+            cosine_coefficients(scores, terms), written, terms, strict=True
+        ):
             assert_allclose(found[:count], definition(own, count) if len(own) else 0, atol=1e-11)
             assert not found[count:].any()

@@ -43,7 +43,7 @@ def andrews(scores: Scores, kernel: Kernel) -> Array:
     states, columns = scores.states, scores.table.columns
     moments = np.zeros((len(states.tally), 5, len(columns.group_of)))
     npairs = np.zeros(len(states.tally))
-    table = columns.rows, columns.group_of, columns.pulls
+    table = columns.rows, columns.group_of, columns.inverse_sizes
     _lag_one_moments(states.codes, states.offsets, *table, moments, npairs)
     n = np.maximum(npairs, 1)[:, None]
     x, y, xx, yy, xy = moments.transpose(1, 0, 2) / n
@@ -66,13 +66,13 @@ def _lag_one_moments(
     offsets: Array,
     shares: SparseRows,
     group_of: Array,
-    pulls: Array,
+    inverse_sizes: Array,
     moments: Array,
     npairs: Array,
 ) -> None:
     """Sums of x, y, xx, yy and xy, for x and y a column at adjacent patterns."""
     skipped = len(shares[0]) - 2
-    ncolumns, ngroups = len(group_of), len(pulls)
+    ncolumns, ngroups = len(group_of), len(inverse_sizes)
     tabulate = skipped < _TABLE_STATES
     side = skipped + 1 if tabulate else 0
     transitions = np.zeros((2, side * side), np.int64)  # two, so that a count seldom waits
@@ -103,7 +103,7 @@ def _lag_one_moments(
                 count, repeats = repeats, 0.0
             if count > 0 and a != skipped and b != skipped:
                 npairs[series] += count
-                _add_pair(a, b, count, shares, group_of, pulls, scratch, sums)
+                _add_pair(a, b, count, shares, group_of, inverse_sizes, scratch, sums)
         for j in range(ncolumns):
             for moment in range(5):
                 of_group = sums[moment, ncolumns + group_of[j]]
@@ -117,7 +117,7 @@ def _add_pair(
     count: float,
     shares: SparseRows,
     group_of: Array,
-    pulls: Array,
+    inverse_sizes: Array,
     scratch: Array,
     sums: Array,
 ) -> None:
@@ -133,7 +133,7 @@ def _add_pair(
         for entry in range(indptr[state], indptr[state + 1]):
             key = group_of[indices[entry]]
             scratch[side, indices[entry]] = share[entry]
-            scratch[side, ncolumns + key] += share[entry] * pulls[key]
+            scratch[side, ncolumns + key] += share[entry] * inverse_sizes[key]
     for by_group in range(2):
         for side in range(2):
             state = b if side else a

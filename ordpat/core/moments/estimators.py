@@ -14,7 +14,7 @@ from ordpat.core.moments.bandwidth import BANDWIDTH_RULES, andrews, auto_for_tes
 from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms, smaller_gram
 from ordpat.core.moments.hac import long_run_covariance
 from ordpat.core.moments.kernels import KERNELS, LagWeights
-from ordpat.core.scores.table import Scores, SeriesScores
+from ordpat.core.scores.table import Scores
 
 ROUNDING = 1e-13  # eigenvalues below this are zero: a score's variance is of order one at most
 
@@ -89,10 +89,15 @@ class CosineEstimate:
     bandwidth: Array
 
     @classmethod
-    def of(cls, scores: Scores | SeriesScores, terms: Array | None = None) -> "CosineEstimate":
+    def of(cls, scores: Scores, terms: Array | None = None) -> "CosineEstimate":
         terms = cosine_terms(scores.nobs, scores.delay) if terms is None else terms
         first = scores.sums / np.sqrt(scores.nobs)[:, None]
         return cls(first, cosine_coefficients(scores, terms), terms, scores.nobs / terms)
+
+    @property
+    def stacked(self) -> Array:
+        """z_0 above the others."""
+        return np.concatenate([self.first[:, None], self.cosines], axis=1)
 
     @cached_property
     def matrix(self) -> Array:

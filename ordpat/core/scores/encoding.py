@@ -15,18 +15,17 @@ _BLOCK = 2048  # patterns compared at a time, so that the passes over them stay 
 
 
 @dataclass(frozen=True, eq=False)
-class States:
-    """The state of the pattern that starts at each sample, for several series end to end.
+class Timeline:
+    """A state at each time, for several series end to end. The last state marks a skipped time."""
 
-    Skipped patterns keep their place. They include those that would run past the end of a trial.
-    """
-
-    table: StateTable
     delay: int
     codes: Array
     offsets: Array  # series i owns codes[offsets[i]:offsets[i + 1]]
     tally: Array  # (series, state)
-    all_missing: Array
+
+    @property
+    def skipped(self) -> int:
+        return self.tally.shape[1] - 1
 
     @property
     def lengths(self) -> Array:
@@ -36,12 +35,31 @@ class States:
     def nobs(self) -> Array:
         return self.lengths - self.tally[:, -1]
 
-    @property
-    def ntied(self) -> Array:
-        return self.tally[:, self.table.npatterns : -1].sum(axis=1)
+    def times_of(self, series: int | np.integer) -> slice:
+        return slice(self.offsets[series], self.offsets[series + 1])
 
     def codes_of(self, series: int | np.integer) -> Array:
-        return self.codes[self.offsets[series] : self.offsets[series + 1]]
+        return self.codes[self.times_of(series)]
+
+
+@dataclass(frozen=True, eq=False)
+class States(Timeline):
+    """The state of the pattern that starts at each sample of ``source``.
+
+    Skipped patterns keep their place. They include those that would run past the end of a trial.
+    """
+
+    table: StateTable
+    source: Chunk
+    all_missing: Array
+
+    @property
+    def order(self) -> int:
+        return self.table.levels.shape[1]
+
+    @cached_property
+    def ntied(self) -> Array:
+        return self.nobs - self.tally[:, : self.table.npatterns].sum(axis=1)
 
     def pattern_counts(self) -> Array:
         return combine_rows(self.tally, self.table.share_rows, self.table.npatterns)
@@ -74,12 +92,12 @@ def encode(
     if len(chunk.breaks):
         inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
-        tally = tally_states(states, offsets, table)
-    return States(table, delay, states, offsets, tally, all_missing)
+        tally = tally_states(states, offsets, table.skipped + 1)
+    return States(delay, states, offsets, tally, table, chunk, all_missing)
 
 
-def tally_states(states: Array, offsets: Array, table: StateTable) -> Array:
-    tally = np.zeros((len(offsets) - 1, table.skipped + 1), dtype=np.int64)
+def tally_states(states: Array, offsets: Array, nstates: int) -> Array:
+    tally = np.zeros((len(offsets) - 1, nstates), dtype=np.int64)
     _tally(states, offsets, tally)
     return tally
 

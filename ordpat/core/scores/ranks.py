@@ -1,68 +1,44 @@
 """Scores from the ranks of a whole series: how steep a step is, and at what level it happens."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core.batch import Chunk
 from ordpat.core.jit import compiled, compiled_sums
-from ordpat.core.scores.table import SeriesScores
+from ordpat.core.scores.encoding import States
+from ordpat.core.scores.samples import rows_by_length, series_offsets
+from ordpat.core.scores.table import Scores
 
 RANK_SCORES = ("slope", "level")
-_ROUNDING = 1e-12  # the share of a score's sum of squares that is left when its regressor is exact
+_UNEXPLAINED = 1e-12  # the share of a score's sum of squares that an exact regressor leaves
 
 
-@dataclass(frozen=True, eq=False)
-class Ranks:
+def normal_ranks(chunk: Chunk) -> Array:
     """Normal scores of the mid-ranks within each series, end to end; NaN where missing."""
+    offsets = series_offsets(chunk)
+    shares = np.empty(offsets[-1])
+    for series, rows in rows_by_length(chunk):
+        _mid_ranks(rows, rows.argsort(axis=1), offsets[series], shares)
+    return special.ndtri(shares, shares)
 
-    values: Array
-    offsets: Array  # series i owns values[offsets[i]:offsets[i + 1]]
-    edges: Array  # the offsets, the starts of trials and the places of gaps: no step crosses one
-    present: Array  # for each series, the samples that are not missing
 
-    @classmethod
-    def of(cls, chunk: Chunk) -> "Ranks":
-        spans, ntrials = chunk.stops - chunk.starts, chunk.values.shape[1]
-        offsets = np.concatenate([[0], np.cumsum(spans * ntrials)])
-        shares, present = np.empty(offsets[-1]), np.zeros(len(spans), np.int64)
-        for span in np.unique(spans[spans > 0]):
-            alike = np.flatnonzero(spans == span)
-            windows = np.lib.stride_tricks.sliding_window_view(chunk.values, span, axis=2)
-            rows = windows[chunk.channels[alike], :, chunk.starts[alike]].reshape(len(alike), -1)
-            rows = np.ascontiguousarray(rows)
-            _mid_ranks(rows, rows.argsort(axis=1), alike, offsets, shares, present)
-        trials = offsets[:-1, None] + spans[:, None] * np.arange(ntrials)
-        edges = [trials.ravel(), offsets[-1:]]
-        first, last = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
-        for i in np.flatnonzero(first < last):
-            gaps = chunk.breaks[first[i] : last[i]] - chunk.starts[i]
-            edges.append(np.add.outer(trials[i], gaps).ravel())
-        return cls(
-            special.ndtri(shares, shares), offsets, np.unique(np.concatenate(edges)), present
-        )
-
-    def scores(self, delay: int) -> SeriesScores:
-        """For each step of ``delay`` samples, the two scores that reversing time negates."""
-        out, ends = np.empty((2, len(self.values))), np.zeros(len(self.offsets), np.int64)
-        bounds = self.edges.searchsorted(self.offsets)
-        _slope_and_level(self.values, self.edges, bounds, min(delay, len(self.values)), out, ends)
-        return SeriesScores(out, ends, delay)
+def rank_scores(steps: States, ranks: Array) -> tuple[Scores, Scores]:
+    """For each of the ``steps``, the patterns of order 2, two scores that reversal negates."""
+    slope, level = np.zeros((2, len(ranks)))
+    delay = min(steps.delay, len(ranks))
+    _slope_and_level(ranks, steps.codes, steps.offsets, steps.skipped, delay, slope, level)
+    return Scores.along(steps, slope), Scores.along(steps, level)
 
 
 @compiled
-def _mid_ranks(
-    rows: Array, sorting: Array, series: Array, offsets: Array, shares: Array, present: Array
-) -> None:
+def _mid_ranks(rows: Array, sorting: Array, starts: Array, shares: Array) -> None:
     for i in range(len(rows)):
-        row, order, out = rows[i], sorting[i], shares[offsets[series[i]] :]
+        row, order, out = rows[i], sorting[i], shares[starts[i] :]
         n = len(row)
         while n and row[order[n - 1]] != row[order[n - 1]]:  # NaN sorts last
             n -= 1
             out[order[n]] = np.nan
-        present[series[i]] = n
         first = 0
         for stop in range(1, n + 1):
             if stop == n or row[order[stop]] != row[order[first]]:
@@ -73,31 +49,29 @@ def _mid_ranks(
 
 @compiled_sums
 def _slope_and_level(
-    u: Array, edges: Array, bounds: Array, delay: int, out: Array, ends: Array
+    u: Array, states: Array, offsets: Array, skipped: int, delay: int, slope: Array, level: Array
 ) -> None:
     """With d a step and m the sum of its ends: d |d| on d, and sign(d) m on d m, as residuals.
 
     The regressors telescope. Left in, they would make the low frequencies look noisier than the
     mean is.
     """
-    for series in range(len(bounds) - 1):
-        steps, levels, n = out[0, ends[series] :], out[1, ends[series] :], 0
-        for piece in range(bounds[series], bounds[series + 1]):
-            early = u[edges[piece] : edges[piece + 1]]
-            late = early[delay:]
-            for t in range(len(late)):
-                steps[n], levels[n] = late[t] - early[t], late[t] + early[t]
-                n += late[t] == late[t] and early[t] == early[t]
-        ends[series + 1] = ends[series] + n
+    for series in range(len(offsets) - 1):
+        first, last = offsets[series], offsets[series + 1]
+        early, late, own = u[first:last], u[first + delay : last], states[first:last]
+        steps, levels = slope[first:last], level[first:last]
         d2 = d3 = d4 = m2 = dm2 = d2m2 = 0.0
-        for t in range(n):
-            size, square = abs(steps[t]), levels[t] * levels[t]
+        for t in range(len(late)):
+            steps[t] = d = late[t] - early[t] if own[t] != skipped else 0.0
+            levels[t] = m = late[t] + early[t] if own[t] != skipped else 0.0
+            size, square = abs(d), m * m
             d2, d3, d4 = d2 + size * size, d3 + size * size * size, d4 + (size * size) ** 2
             m2, dm2, d2m2 = m2 + square * (size > 0), dm2 + size * square, d2m2 + size**2 * square
         # In a series of two values the regressors explain everything.
-        has_slope = d2 * d4 - d3 * d3 > _ROUNDING * d2 * d4
-        has_level = m2 * d2m2 - dm2 * dm2 > _ROUNDING * m2 * d2m2 and m2 > _ROUNDING * n
-        for t in range(n):
+        has_slope = d2 * d4 - d3 * d3 > _UNEXPLAINED * d2 * d4
+        has_level = m2 * d2m2 - dm2 * dm2 > _UNEXPLAINED * m2 * d2m2
+        has_level &= m2 > _UNEXPLAINED * len(late)
+        for t in range(len(late)):
             d, m = steps[t], levels[t]
             steps[t] = d * (abs(d) - d3 / d2) if has_slope else 0.0
             levels[t] = m * ((d > 0) - (d < 0) - d * (dm2 / d2m2)) if has_level else 0.0

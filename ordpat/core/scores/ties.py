@@ -24,7 +24,7 @@ def apply_tie_rule(states: States, rule: str, seed: int) -> States:
         )
     else:
         _relabel(codes, _replacements(table.levels.shape[1], rule))
-    return replace(states, tally=tally_states(codes, states.offsets, table))
+    return replace(states, tally=tally_states(codes, states.offsets, table.skipped + 1))
 
 
 def is_balanced(rule: str, tie_fraction: Array) -> Array:

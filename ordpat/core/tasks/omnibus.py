@@ -13,9 +13,9 @@ from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.moments.estimators import CosineEstimate
 from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace
-from ordpat.core.scores.encoding import closed_up
-from ordpat.core.scores.ranks import RANK_SCORES, Ranks
-from ordpat.core.scores.table import SeriesScores
+from ordpat.core.scores.encoding import encode
+from ordpat.core.scores.ranks import RANK_SCORES, normal_ranks, rank_scores
+from ordpat.core.scores.table import Scores
 from ordpat.core.tasks.counting import CountedPatterns, Field
 from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
 
@@ -62,10 +62,9 @@ class Omnibus(Adaptive):
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
         chunk, embedding = contrasts.patterns.chunk, contrasts.patterns.embedding
-        if embedding.missing == "drop":
-            chunk = closed_up(chunk)
-        ranks = Ranks.of(chunk) if self.with_ranks else None
-        present = chunk.count_present() if ranks is None else ranks.present
+        chunk = contrasts.patterns.states.source
+        ranks = normal_ranks(chunk) if self.with_ranks else None
+        present = chunk.count_present()
         pvalues, out["period"] = out["component_pvalues"], self.period
         pvalues[:] = out["component_t"] = np.nan
         for rung, delay in enumerate([contrasts.scores.delay * 2**i for i in range(RUNGS)]):
@@ -78,7 +77,7 @@ class Omnibus(Adaptive):
                 )
             _test_patterns(contrasts, reaches, rung, out)
             if ranks is not None:
-                _test_ranks(ranks.scores(delay), reaches, rung, out)
+                _test_ranks(rank_scores(encode(chunk, 2, delay, False), ranks), reaches, rung, out)
         flat = len(pvalues), -1
         return cauchy_combination(pvalues.reshape(flat), component_weights(pvalues).reshape(flat))
 
@@ -90,9 +89,12 @@ def _test_patterns(contrasts: Contrasts, reaches: Array, rung: int, out: Any) ->
     _append(out["pattern_coefficients"], out["rung_terms"][:, :, 0], rung, stacked, terms * usable)
 
 
-def _test_ranks(scores: SeriesScores, reaches: Array, rung: int, out: Any) -> None:
-    usable, series = reaches & (scores.nobs >= status.MIN_PATTERNS), CosineEstimate.of(scores)
-    stacked, terms = np.concatenate([series.first[:, None], series.cosines], axis=1), series.terms
+def _test_ranks(scores: tuple[Scores, ...], reaches: Array, rung: int, out: Any) -> None:
+    usable, each = (
+        reaches & (scores[0].nobs >= status.MIN_PATTERNS),
+        list(map(CosineEstimate.of, scores)),
+    )
+    stacked, terms = np.concatenate([x.stacked for x in each], axis=2), each[0].terms
     t, pvalues = t_tests(stacked[usable], terms[usable])
     out["component_t"][usable, rung], out["component_pvalues"][usable, rung, 1:] = t, pvalues
     _append(out["rank_coefficients"], out["rung_terms"][:, :, 1], rung, stacked, terms * usable)
