@@ -15,7 +15,7 @@ from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
 from ordpat.data.layout import Layout
 
 # What is estimated, as opposed to how: results that follow from others keep these alone.
-DEFINING_SETTINGS = ("symmetry", "classes", "measure", "order", "delay", "ties", "missing")
+DEFINING_SETTINGS = ("symmetry", "classes", "measure", "by", "order", "delay", "ties", "missing")
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,9 +106,17 @@ class Results:
             body = f"{'lazy, ' * records.is_lazy}{sizes}"
         else:
             body = ", ".join(f"{name}={records[name][0]:.4g}" for name in self._headline)
-        subject = records.settings.get("symmetry") or records.settings["measure"]
+        settings = records.settings
+        subject = (
+            settings.get("symmetry") or settings.get("measure") or f"leads by {settings['by']}"
+        )
         subject = subject if isinstance(subject, str) else ", ".join(subject)
-        return f"<{type(self).__name__}: {subject}, order {records.settings['order']}, {body}>"
+        return f"<{type(self).__name__}: {subject}, order {settings['order']}, {body}>"
+
+    @staticmethod
+    def _aligned(parts: list[Records]) -> list[Records]:
+        """The records of several recordings, made ready to be joined."""
+        return parts
 
     def _in_memory(self) -> Records:
         if self._loaded is None:
