@@ -11,6 +11,10 @@ import pandas as pd
 from ordpat.data.durations import DAY, duration_text, nanoseconds, unit_named
 from ordpat.records import Records
 
+_MONTH = 365.25 * DAY / 12
+_MONTHS_VARY = 0.04
+_CALENDAR = {"year": 12, "quarter": 3, "month": 1}
+
 
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
@@ -52,6 +56,23 @@ def rough_duration(length: pd.Timedelta) -> str:
     unit = next((unit for unit, size in sizes.items() if count >= 0.995 * size), "ms")
     number = f"{count / sizes[unit]:.3g}"
     return f"{number} {unit[:-1] if number == '1' and len(unit) > 3 else unit}"
+
+
+def counted(count: float, unit: str) -> str:
+    amount = f"{count:.0f}" if count >= 100 else f"{count:.3g}"
+    return f"{amount} {unit}{'s' * (amount != '1')}"
+
+
+def span_text(samples: float, length: Any) -> str:
+    """Some samples by the time that they take, if known: by the calendar if they follow it."""
+    if pd.isna(length):
+        return counted(samples, "sample")
+    apart = nanoseconds(length) / samples / _MONTH
+    months = round(apart)
+    if months < 1 or abs(apart - months) > _MONTHS_VARY * apart:
+        return rough_duration(length)
+    unit = next(unit for unit, size in _CALENDAR.items() if months % size == 0)
+    return counted(samples * months / _CALENDAR[unit], unit)
 
 
 def time_text(records: Records, label: Any) -> str:

@@ -13,6 +13,7 @@ from ordpat.report.formatting import probability as probability
 from ordpat.report.formatting import pvalue_text as pvalue_text
 from ordpat.report.formatting import rough_duration as rough_duration
 from ordpat.report.formatting import sentence as sentence
+from ordpat.report.formatting import span_text
 from ordpat.report.formatting import styled as styled
 from ordpat.report.formatting import time_text as time_text
 from ordpat.report.notes import notes as notes
@@ -64,6 +65,8 @@ def measure_name(records: Records) -> str:
 
 
 def is_signed(records: Records) -> bool:
+    if "by" in records.settings:
+        return True
     return all(MEASURES[name].bounds[0] < 0 for name in records.setting_of_each("measure").unique())
 
 
@@ -104,6 +107,8 @@ def changing_quantity(records: Records) -> str:
 
 def response_name(records: Records) -> str:
     response = records.settings["response"]
+    if "by" in records.settings:
+        return "mean squared lead" if records.settings["by"] == "all" else "lead"
     if "symmetry" in records.settings:
         return f"{response} ({records.settings['symmetry']})"
     return measure_name(records).lower() + ", less its bias" * (response == "corrected")
@@ -112,7 +117,4 @@ def response_name(records: Records) -> str:
 def scales(components: pd.DataFrame) -> list[str]:
     """The delay of each component: in time if that is known, else in samples."""
     lengths = components.get("duration", [pd.NaT] * len(components))
-    return [
-        f"{delay} sample{'s' * (delay != 1)}" if pd.isna(length) else rough_duration(length)
-        for delay, length in zip(components["delay"], lengths, strict=True)
-    ]
+    return list(map(span_text, components["delay"], lengths))
