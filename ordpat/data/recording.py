@@ -11,10 +11,9 @@ from ordpat._typing import Array
 from ordpat.data.layout import Layout
 
 # What read_series leaves in a frame's attrs: notes for the summary, the name of an index that it
-# knows to be time, whether that index rightly repeats itself, and the nanoseconds on it at which
-# the recording resumed after a gap.
+# knows to be time, and whether that index rightly repeats itself.
 NOTES_ATTRIBUTE, TIME_ATTRIBUTE = "ordpat_notes", "ordpat_time"
-REPEATS_ATTRIBUTE, RESUMES_ATTRIBUTE = "ordpat_repeats", "ordpat_resumes"
+REPEATS_ATTRIBUTE = "ordpat_repeats"
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,9 @@ class Stamps:
     rate: float | None = None  # samples a second, where the container states it
     may_repeat: bool = False  # a clock coarser than the samples
     joins: Array = field(default_factory=lambda: np.empty(0, np.int64))  # rows that follow a gap
-    resumes: tuple[int, ...] = ()  # times that follow a gap, in nanoseconds
+    gaps: dict[Hashable, Any] = field(default_factory=dict)  # from `marked_gaps`
     first_row: int = 0  # the position of the first sample in the user's unlabelled data
+    onsets: Array | None = None  # of pooled trials that share samples, in samples of the recording
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The time axis: it alone sorts, finds gaps and converts durations, whatever the container."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from ordpat.data.durations import (
     nanoseconds,
     unit_named,
 )
+from ordpat.data.gaps import after_gaps, marked_gaps, warn_of_lost_gaps
 from ordpat.data.ordering import WHOLE, Indexer, Pieces, time_order
 from ordpat.data.recording import Stamps
 
@@ -45,6 +46,10 @@ class TimeAxis:
     ) -> tuple["TimeAxis", Indexer, tuple[str, ...]]:
         """The axis, the indexer that puts the values in its order, and notes for the summary."""
         labels, units, indexer, notes = stamps.labels, stamps.units, None, tuple[str, ...]()
+        if labels is not None and (gaps := marked_gaps(labels.name, stamps.gaps)):
+            name = str(stamps.name) if isinstance(stamps.name, str) else stamps.name
+            labels = labels.rename(name)  # a plain name, for the results
+            stamps = replace(stamps, labels=labels, name=name, gaps=gaps)
         ordered = None if labels is None else _as_time(labels, stamps.is_time)
         if ordered is not None:
             indexer, notes = time_order(ordered, pieces, stamps.may_repeat)
@@ -57,6 +62,8 @@ class TimeAxis:
             notes = _taken_as_given(labels, pieces)
             labels = labels if len(pieces.starts) == 1 else None
         axis = cls(length, labels, ordered is not None, stamps.name, units, stamps, pieces)
+        if stamps.gaps and len(axis.joins):
+            notes += (f"The recording has {len(axis.joins):,} gap(s), which no pattern spans.",)
         return axis, indexer, notes
 
     @property
@@ -139,13 +146,14 @@ class TimeAxis:
             return None
         return np.concatenate([[0], np.rint(strides).astype(np.int64).cumsum()])
 
-    @property
+    @cached_property
     def joins(self) -> Array:
         """The positions that follow a gap which the container knows of."""
-        if not self.source.resumes or not isinstance(self.labels, pd.TimedeltaIndex):
-            return self.source.joins
-        stretch = np.searchsorted(self.source.resumes, self.labels.as_unit("ns").asi8, "right")
-        return np.union1d(np.flatnonzero(np.diff(stretch)) + 1, self.source.joins)
+        if self.source.gaps and self.is_time:
+            return after_gaps(self.source.gaps, self.labels, self.steps, self.rhythm()[1])
+        if self.source.gaps:
+            warn_of_lost_gaps()
+        return self.source.joins
 
     def breaks(self, max_gap: Any) -> Array:
         """The positions that follow a join, or a step longer than ``max_gap``."""

@@ -1,7 +1,7 @@
 """Finding the columns that a user names."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import TypeAlias
 
 from ordpat._errors import warn
@@ -11,12 +11,11 @@ Selection: TypeAlias = str | Sequence[str] | Callable[[str], bool] | None
 
 def numbered_repeats(names: list[str]) -> list[str]:
     """x, x, x as x, x.1, x.2, so that each column can be chosen."""
-    seen: Counter[str] = Counter()
-    unique = []
+    taken, unique = set(names), dict[str, None]()
     for name in names:
-        unique.append(f"{name}.{seen[name]}" if seen[name] else name)
-        seen[name] += 1
-    return unique
+        numbered = (x for i in count(1) if (x := f"{name}.{i}") not in taken and x not in unique)
+        unique[next(numbered) if name in unique else name] = None
+    return list(unique)
 
 
 def select(names: list[str], columns: Selection) -> list[str]:

@@ -87,3 +87,67 @@ def test_one_channel_is_read_without_holding_the_file(tmp_path):
     tracemalloc.stop()
     assert_allclose(frame["c7"], np.tile(X, 400), atol=1e-3)
     assert peak < 400 * len(record) / 3
+
+
+def shifted(frame):
+    frame.index += pd.Timestamp("2024-05-01 22:00")
+    return frame
+
+
+def annotated(*annotations):
+    signals = [edfio.EdfSignal(x, 128, label=name) for name, x in (("Fz", X), ("Cz", X[::-1]))]
+    return edfio.Edf(signals, annotations=[edfio.EdfAnnotation(*x) for x in annotations]).to_bytes()
+
+
+def interrupted(kind):
+    if kind == "join":
+        return read(annotated((2, None, "EDGE boundary")), "Fz")
+    content = recording().replace(b"EDF+C", b"EDF+D").replace(b"+3\x14", b"+8\x14")
+    return read(content.replace(b"+2\x14", b"+7\x14"), "Fz")
+
+
+@pytest.mark.parametrize("kind", ["gap", "join"])
+@pytest.mark.parametrize(
+    ("change", "nobs"),
+    [
+        (shifted, 508),
+        (lambda frame: frame.set_axis(frame.index + pd.Timedelta("3s")), 508),
+        (lambda frame: frame.set_axis(frame.index.total_seconds()), 508),
+        (lambda frame: frame.rename_axis("clock"), 508),
+        (lambda frame: frame.reset_index(), 508),
+        (lambda frame: frame.iloc[100:400], 296),
+        (lambda frame: frame.iloc[::2], 252),
+        (lambda frame: frame.iloc[300:], 210),
+        (lambda frame: frame.to_xarray(), 508),
+        (lambda frame: shifted(frame)["Fz"].to_xarray(), 508),
+    ],
+)
+def test_gaps_outlast_what_users_do_to_a_frame(kind, change, nobs):
+    res = OrdinalSymmetryTest(change(interrupted(kind))).fit()
+    assert np.ravel(res.nobs).tolist() == [nobs]
+    assert ("1 gap(s)" in str(res.summary())) == (nobs != 210)
+
+
+def test_gaps_that_cannot_be_placed_are_not_denied():
+    assert OrdinalSymmetryTest(shifted(interrupted("gap"))["Fz"][100:]).fit().nobs == 408
+    for frame in (shifted(interrupted("join"))[100:], interrupted("gap").reset_index(drop=True)):
+        with pytest.warns(UserWarning, match="can no longer be placed"):
+            assert "gap(s)" not in str(OrdinalSymmetryTest(frame).fit().summary())
+
+
+def test_annotations_count_as_they_do_through_mne(tmp_path):
+    marks = [(0.3, 0.52, "BAD_blink"), (1.5, 0.25, "bad@@Cz"), (2.2, 1, "good"), (3.1, 0, "BAD")]
+    (tmp_path / "a.edf").write_bytes(annotated(*marks, (2.5, None, "boundary")))
+    raw = mne.io.read_raw_edf(tmp_path / "a.edf", verbose="error")
+    frame = read_series(tmp_path / "a.edf")
+    assert frame.isna().sum().tolist() == [67, 99]
+    found = OrdinalSymmetryTest(frame, delay=2).fit()
+    assert_array_equal(found.counts, OrdinalSymmetryTest(raw, delay=2).fit().counts)
+    assert "BAD annotations" in str(found.summary())
+
+
+def test_channels_of_one_name_stay_apart():
+    labels = ["A", "A", "A.1"]
+    signals = [edfio.EdfSignal(X + i, 128, label=label) for i, label in enumerate(labels)]
+    frame = read(edfio.Edf(signals).to_bytes())
+    assert (frame.mean() - X.mean()).round().to_dict() == {"A": 0, "A.2": 1, "A.1": 2}

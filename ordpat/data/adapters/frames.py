@@ -9,11 +9,11 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._errors import warn
 from ordpat.data.adapters import arrays
+from ordpat.data.gaps import marked_gaps
 from ordpat.data.layout import Layout
 from ordpat.data.recording import (
     NOTES_ATTRIBUTE,
     REPEATS_ATTRIBUTE,
-    RESUMES_ATTRIBUTE,
     TIME_ATTRIBUTE,
     Axes,
     Recording,
@@ -48,10 +48,9 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
 
 def stamps_of(labels: pd.Index, attrs: dict[Hashable, Any]) -> Stamps:
     """With what `read_series` found out, if these labels are still its time axis."""
-    if labels.name is None or attrs.get(TIME_ATTRIBUTE) != labels.name:
-        return Stamps(labels, labels.name)
-    resumes = tuple(attrs.get(RESUMES_ATTRIBUTE, ()))
-    return Stamps(labels, labels.name, True, may_repeat=REPEATS_ATTRIBUTE in attrs, resumes=resumes)
+    is_time = labels.name is not None and attrs.get(TIME_ATTRIBUTE) == labels.name
+    may_repeat, gaps = is_time and REPEATS_ATTRIBUTE in attrs, marked_gaps(labels.name, attrs)
+    return Stamps(labels, labels.name, is_time, may_repeat=may_repeat, gaps=gaps)
 
 
 def date_columns(frame: pd.DataFrame) -> list[Hashable]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from ordpat._errors import warn
 from ordpat._typing import Array
-from ordpat.data.recording import NOTES_ATTRIBUTE, RESUMES_ATTRIBUTE, TIME_ATTRIBUTE
+from ordpat.data.durations import SECOND
+from ordpat.data.gaps import JOIN_MARKS
 from ordpat.files.bytes.source import Bytes
 from ordpat.files.formats.edfheader import Header, Signal, damaged, read_header
+from ordpat.files.formats.signals import regular_times, signal_frame
 from ordpat.files.selection import Selection, numbered_repeats, select
 
 _NOT_DATA = re.compile(
@@ -18,7 +20,10 @@ _NOT_DATA = re.compile(
     re.IGNORECASE,
 )
 _ONSET = re.compile(rb"([+-]\d+(?:[.,]\d*)?)[\x14\x15]")
+_ANNOTATIONS = re.compile(_ONSET.pattern + rb"(?:(?<=\x15)([\d.,]*)\x14)?([^\0]*)")
 _BLOCK = 1 << 22
+_ON_A_SAMPLE = 0.25  # samples: a join this little past one comes before it, as for MNE's data
+Mark = tuple[float, float, str]  # onset and duration in seconds, and the one channel, if any
 
 
 def read_edf(content: Bytes, columns: Selection) -> pd.DataFrame:
@@ -26,31 +31,56 @@ def read_edf(content: Bytes, columns: Selection) -> pd.DataFrame:
     chosen, notes = _choose(header, columns)
     samples = next(iter(chosen.values())).samples
     values = np.empty((len(chosen), header.nrecords * samples))
-    clock = next((signal for signal in header.signals if signal.is_annotations), None)
-    onsets = np.full(header.nrecords, np.nan)
+    annotated = [signal.span for signal in header.signals if signal.is_annotations]
+    onsets, marks = np.full(header.nrecords, np.nan), list[Mark]()
     for first, records in _blocks(content, header):
         for out, signal in zip(values, chosen.values(), strict=True):
             out[first * samples :][: len(records) * samples] = _digital(
                 records[:, signal.span], samples
             )
-        for i, record in enumerate(() if clock is None else records[:, clock.span], first):
+        for i, record in enumerate(records[:, annotated[0]] if annotated else (), first):
             if onset := _ONSET.match(record[:40].tobytes()):
-                onsets[i] = float(onset[1].replace(b",", b"."))
+                onsets[i] = _seconds(onset[1])
+        for span in annotated:
+            marks += _marks(records[:, span].tobytes())
     for out, signal in zip(values, chosen.values(), strict=True):
         _calibrate(out, signal)
 
-    times = np.arange(values.shape[1], dtype=np.float64)
-    times *= 1e9 / (samples / header.duration)
-    resumed, pauses = _gaps(onsets, header, samples)
-    if len(resumed):
-        times.reshape(header.nrecords, samples)[:] += 1e9 * pauses[:, None]
-        notes += (f"The recording has {len(resumed):,} gap(s), which no pattern spans.",)
-    index = pd.TimedeltaIndex(np.rint(times, times).astype("m8[ns]"), name="time", copy=False)
-    frame = pd.DataFrame(values.T, index, list(chosen), copy=False)
-    frame.attrs = {TIME_ATTRIBUTE: "time", NOTES_ATTRIBUTE: notes}
-    if len(resumed):
-        frame.attrs[RESUMES_ATTRIBUTE] = tuple(index.asi8[resumed * samples].tolist())
-    return frame
+    rate = samples / header.duration
+    times, pauses = regular_times(values.shape[1], rate), _pauses(onsets, header, samples)
+    if pauses[-1]:
+        times.reshape(header.nrecords, samples)[:] += SECOND * pauses[:, None]
+    starts = np.nan_to_num(onsets[0]) + header.duration * np.arange(header.nrecords) + pauses
+    joins, is_masked = set(), False
+    for onset, duration, channel in marks:
+        ends = np.array([onset, onset + duration])
+        record = np.maximum(starts.searchsorted(ends, "right") - 1, 0)
+        ends = np.clip((ends - starts[0] - pauses[record]) * rate, 0, (record + 1) * samples)
+        start, stop = (np.rint(ends) if duration else np.ceil(ends - _ON_A_SAMPLE)).astype(int)
+        rows = [channel in ("", signal.label) for signal in chosen.values()]
+        values[rows, start:stop] = np.nan
+        is_masked |= stop > start and any(rows)
+        joins |= {start} if start == stop and 0 < start < len(times) else set()
+    notes += ("Samples under BAD annotations were taken as missing.",) * bool(is_masked)
+    cuts = np.array(sorted(joins), np.int64)
+    return signal_frame(values, list(chosen), times, notes, cuts, pauses[-1] > 0)
+
+
+def _seconds(text: bytes) -> float:
+    return float(text.replace(b",", b".") or 0)
+
+
+def _marks(annotations: bytes) -> Iterator[Mark]:
+    """Bad stretches, and joins, which last no time. MNE writes "BAD@@Fz" for one channel."""
+    if not any(word.encode() in annotations.lower() for word in ("bad", *JOIN_MARKS)):
+        return
+    for onset, duration, texts in _ANNOTATIONS.findall(annotations):
+        for text in texts.decode(errors="replace").split("\x14"):
+            words, _, channel = text.partition("@@")
+            if words.lower().startswith("bad"):
+                yield _seconds(onset), _seconds(duration), channel
+            elif words.lower().startswith(JOIN_MARKS):
+                yield _seconds(onset), 0, ""
 
 
 def _choose(header: Header, columns: Selection) -> tuple[dict[str, Signal], tuple[str, ...]]:
@@ -111,8 +141,8 @@ def _calibrate(values: Array, signal: Signal) -> None:
     values *= gain
 
 
-def _gaps(onsets: Array, header: Header, samples: int) -> tuple[Array, Array]:
-    """The records that follow a gap, and for each record the seconds lost before it.
+def _pauses(onsets: Array, header: Header, samples: int) -> Array:
+    """For each record, the seconds lost in gaps before it.
 
     Onsets are written with few digits or summed in floats, so less than half a sample is no gap.
     """
@@ -124,5 +154,4 @@ def _gaps(onsets: Array, header: Header, samples: int) -> tuple[Array, Array]:
                 "it is discontinuous, and the times of its records are missing or overlap"
             )
         lateness = np.zeros(len(onsets))
-    is_gap = lateness > slack
-    return np.flatnonzero(is_gap), np.where(is_gap, lateness, 0).cumsum()
+    return np.where(lateness > slack, lateness, 0).cumsum()
