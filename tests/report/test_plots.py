@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, simulate
+from ordpat import InfeasibleTestWarning, OrdinalMeasure, OrdinalSymmetryTest, simulate
 
 X = simulate.ar(1200, 0.5, "exponential", size=8, rng=0)
 FRAME = pd.DataFrame(X.T, pd.to_timedelta(np.arange(1200), "s"), list("hgfedcba"))
@@ -99,3 +99,49 @@ def test_labels_are_not_read_as_mathematics():
 def test_kinds_that_do_not_fit(data, kind, message):
     with pytest.raises(ValueError, match=message):
         OrdinalSymmetryTest(data).fit().plot(kind)
+
+
+def test_a_negative_asymmetry_is_explained():
+    noise = simulate.ar(500, 0, size=6, rng=0)
+    res = OrdinalSymmetryTest(noise, axis=1).fit()
+    assert res.asymmetry.min() < 0
+    assert "below 0 by chance" in res.plot().texts[0].get_text().replace("\n", " ")
+    assert not OrdinalSymmetryTest(FRAME).fit().plot().texts
+
+
+@pytest.mark.parametrize(
+    ("delays", "scale"), [([2, 4, 8, 16, 32, 64, 128], "log"), (range(1, 21), "linear")]
+)
+def test_the_axis_of_delays_keeps_them_apart(delays, scale):
+    assert OrdinalMeasure(X[0], delay=delays).fit().plot().get_xscale() == scale
+
+
+def test_each_measure_has_an_axis_of_its_own():
+    res = OrdinalMeasure(X[0], ["entropy", "balance"], delay=[1, 2, 3]).fit()
+    upper, lower = res.plot().figure.axes
+    assert_allclose(upper.lines[0].get_ydata(), res.sel(measure="entropy").estimate)
+    assert_allclose(lower.lines[0].get_ydata(), res.sel(measure="balance").estimate)
+    assert "entropy" in upper.get_ylabel()
+    assert upper.get_ylim()[0] > 0.9
+    assert "balance" in lower.get_ylabel()
+    ax = plt.subplots()[1]
+    assert res.plot(ax=ax).figure.axes == [ax]
+
+
+def test_the_data_fill_the_plane():
+    res = OrdinalMeasure(FRAME, ["entropy", "complexity"], order=4).fit()
+    ax, entropy = res.plot("plane"), res.sel(measure="entropy").estimate
+    assert_allclose(ax.collections[0].get_offsets()[:, 0], entropy)
+    assert np.ptp(entropy) > 0.2 * np.ptp(ax.get_xlim())
+    assert ax.child_axes[0].get_xlim()[0] == 0  # the whole plane
+
+
+@pytest.mark.parametrize("kind", ["patterns", "null", "components"])
+def test_nothing_runs_off_a_figure_of_one_column(kind):
+    name = "Concentration of carbon dioxide at the observatory"
+    figure = OrdinalSymmetryTest(FRAME["a"].rename(name)).fit("omnibus").plot(kind).figure
+    figure.canvas.draw()
+    assert figure.get_figwidth() == 3.5
+    box = figure.get_tightbbox()
+    assert (box.min >= 0).all()
+    assert (box.max <= figure.get_size_inches()).all()

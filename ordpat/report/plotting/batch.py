@@ -1,5 +1,6 @@
 """Plots of many results, of whatever kind."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.report.display import Display
+from ordpat.report.formatting import percent
 from ordpat.report.plotting import style
 from ordpat.report.plotting.grid import Grid
+from ordpat.report.plotting.quantities import known_interval, levels, names_of, split
 from ordpat.report.plotting.style import GREY, LINE_COLOURS, LINE_MARKERS, finish, key, literal
-from ordpat.report.wording import label_text, percent
+from ordpat.report.plotting.topomap import topomap
 
 KINDS = ("profile", "heatmap", "group", "topomap")
 _MOST_LINES = len(LINE_COLOURS)
+_MOST_PANELS = 12
+_MOST_INTERVALS = 60
 
 
 def plot(display: Display, kind: str | None, ax: Any) -> Any:
@@ -22,63 +27,96 @@ def plot(display: Display, kind: str | None, ax: Any) -> Any:
     if not layout.dims:
         raise ValueError(f"kind={kind!r} needs several tests: use windows() or several delays")
     if kind == "topomap":
-        from ordpat.report.plotting.topomap import topomap
-
         return topomap(display, ax)
+    parts = _parts(display, ax)
+    if kind is None and all(part.values.size == 1 for part in parts) and len(parts) > 1:
+        return intervals(display, ax)
     subject = style.subject_level(layout)
-    if kind == "group" or (kind is None and subject is not None and len(layout.levels) > 1):
-        if subject is None:
-            raise ValueError("kind='group' needs a dimension named 'subject', with several labels")
-        return _group(Grid.of(display, subject), ax)
-    grid = Grid.of(display)
-    if kind == "heatmap" or (kind is None and len(grid.rows) > _most_lines(grid)):
-        return _heatmap(grid, grid.table(display.values), _significance(grid), ax)
-    if len(grid.rows) > _MOST_LINES:
-        raise ValueError(f"kind='profile' would draw {len(grid.rows)} lines: use kind='heatmap'")
-    interval = display.interval and (
-        grid.table(display.interval[0]),
-        grid.table(display.interval[1]),
+    is_group = kind == "group" or (kind is None and len(levels(parts[0], varying=True)) > 1)
+    if kind == "group" and subject is None:
+        raise ValueError("kind='group' needs a dimension named 'subject', with several labels")
+    grids = [Grid.of(part, subject if is_group else None) for part in parts]
+    nrows, ncolumns = max(len(x.rows) for x in grids), max(len(x.columns) for x in grids)
+    is_map = kind == "heatmap" or (kind != "profile" and nrows > _most_lines(grids[0]))
+    if nrows > _MOST_LINES and not is_map:
+        raise ValueError(f"kind='profile' would draw {nrows} lines: use kind='heatmap'")
+    height = np.clip(1.3 + 0.11 * nrows, 2.9, 5.6) if is_map else 2.9
+    is_wide = ncolumns > (60 if grids[0].is_ordered else 24) or (
+        not is_map and not grids[0].is_ordered and nrows * ncolumns > 40
     )
-    label = display.quantity + f", with {percent(1 - display.alpha)} interval" * bool(interval)
-    return _profile(grid, grid.table(display.values), interval, _significance(grid), label, ax)
+    own_axes = _axes(ax, len(parts), height, style.PAGE if is_wide else style.COLUMN)
+    for grid, own in zip(grids, own_axes, strict=False):
+        (_group if is_group and subject is not None else _each)(grid, is_map, own)
+    return own_axes[0]
 
 
 def intervals(display: Display, ax: Any) -> Any:
     """A line for each result."""
-    records = display.records
-    if records.layout.size > 60:
-        raise ValueError("kind='interval' shows up to 60 results: choose them with sel()")
-    names = [records.layout.describe(i) or display.quantity for i in range(records.layout.size)]
-    names = (
-        [name.removeprefix(f"{records.layout.levels[0]}=") for name in names]
-        if len(records.layout.levels) == 1
-        else names
-    )
-    ax, y = style.axes(ax, height=1.6 + 0.25 * len(names)), np.arange(len(names))
-    label = display.quantity
-    if display.interval is not None:
-        ax.hlines(y, *display.interval, color=style.BLUE)
-        label = f"Estimate, with {percent(1 - display.alpha)} interval"
-    keys = style.marks(
-        ax, display.values, y, style.is_significant(display), style.BLUE, display=display
-    )
-    if display.has_zero:
-        ax.axvline(0, color=GREY, lw=0.8, zorder=0)
-    style.name_ticks(ax.yaxis, [label_text(name) for name in names])
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    return finish(ax, display.title, label, "", keys)
+    if display.values.size > _MOST_INTERVALS:
+        raise ValueError(
+            f"kind='interval' shows up to {_MOST_INTERVALS} results: choose them with sel()"
+        )
+    parts = _parts(display, ax)
+    own_axes = _axes(ax, len(parts), 1.15 + 0.15 * max(part.values.size for part in parts))
+    for part, own in zip(parts, own_axes, strict=False):
+        y = np.arange(part.values.size)
+        if interval := known_interval(part):
+            own.hlines(y, *interval, color=style.BLUE, lw=1)
+        significant = style.is_significant(part)
+        keys = style.marks(own, part.values, y, significant, style.BLUE, display=part)
+        if part.has_zero:
+            own.axvline(0, color=GREY, lw=0.8, zorder=0)
+        names = names_of(levels(part, varying=True))
+        style.name_ticks(own.yaxis, names) if names else own.set_yticks([])
+        own.set_ylim(len(y) - 0.5, -0.5)
+        own.locator_params(axis="x", nbins=5)
+        label = _with_interval(part.quantity, part, interval)
+        finish(own, part.title, label, "", keys * (own is own_axes[0]))
+    return own_axes[0]
+
+
+def _parts(display: Display, ax: Any) -> list[Display]:
+    """A panel for each quantity, unless the user gave fewer axes. The first has the title."""
+    parts = split(display)
+    if len(parts) > (_MOST_PANELS if ax is None else np.size(ax)):
+        return [display]
+    return [parts[0], *(replace(part, title="") for part in parts[1:])]
+
+
+def _axes(ax: Any, count: int, height: float, width: float = style.COLUMN) -> Array:
+    if ax is not None:
+        return np.ravel(ax)
+    columns = 2 if count > 3 and height > 2 and width == style.COLUMN else 1
+    rows = -(-count // columns)
+    figure = style.figure((width * columns, 0.5 + (height - 0.5) * rows))
+    made = style.panels(figure, rows, columns)
+    for spare in made[count:]:
+        spare.remove()
+    return made[:count]
+
+
+def _with_interval(label: str, display: Display, interval: Any) -> str:
+    return label + f", with {percent(1 - display.alpha)} interval" * bool(interval)
 
 
 def _most_lines(grid: Grid) -> int:
     return 3 if grid.is_time else _MOST_LINES
 
 
-def _significance(grid: Grid) -> Array | None:
-    significant = style.is_significant(grid.display)
-    return None if significant is None else grid.table(significant) == 1
+def _each(grid: Grid, is_map: bool, ax: Any) -> None:
+    display = grid.display
+    values, significant = grid.table(display.values), style.is_significant(display)
+    significant = None if significant is None else grid.table(significant) == 1
+    if is_map:
+        _heatmap(grid, values, significant, display.quantity, ax)
+        return
+    ends = known_interval(display)
+    interval = ends and (grid.table(ends[0]), grid.table(ends[1]))
+    label = _with_interval(display.quantity, display, interval)
+    _profile(grid, values, interval, significant, label, ax)
 
 
-def _group(grid: Grid, ax: Any) -> Any:
+def _group(grid: Grid, is_map: bool, ax: Any) -> None:
     """The mean over subjects, with their own values behind it. It tests nothing."""
     display = grid.display
     by_cell = pd.Series(display.values).groupby([grid.row_of, grid.column_of])
@@ -88,16 +126,16 @@ def _group(grid: Grid, ax: Any) -> Any:
         for statistic in (by_cell.mean(), by_cell.sem(), by_cell.count())
     )
     label = f"{display.quantity}: mean of {np.nanmax(count):.0f} subjects"
-    if len(grid.rows) > _most_lines(grid):
-        return _heatmap(grid, mean, None, ax, label)
-    margin = -special.stdtrit(np.maximum(count - 1, 1), display.alpha / 2) * error
-    label += f",\nwith {percent(1 - display.alpha)} interval"
-    ax = _profile(grid, mean, (mean - margin, mean + margin), None, label, ax)
+    if is_map:
+        _heatmap(grid, mean, None, label, ax)
+        return
     if not grid.is_ordered:
         x = grid.column_of + _dodge(grid.row_of, len(grid.rows))
         colours = np.array(LINE_COLOURS)[grid.row_of]
-        ax.scatter(x, display.values, 5, colours, alpha=0.25, lw=0, zorder=1)
-    return ax
+        ax.scatter(x, display.values, 3, colours, alpha=0.25, lw=0, zorder=1)
+    margin = -special.stdtrit(np.maximum(count - 1, 1), display.alpha / 2) * error
+    label = _with_interval(label, display, True)
+    _profile(grid, mean, (mean - margin, mean + margin), None, label, ax)
 
 
 def _dodge(row: Any, nrows: int) -> Any:
@@ -111,8 +149,7 @@ def _profile(
     significant: Array | None,
     label: str,
     ax: Any,
-) -> Any:
-    ax = style.axes(ax)
+) -> None:
     (centres, xlabel), nrows = grid.positions(ax), len(grid.rows)
     exists = grid.table(np.ones(len(grid.row_of))) == 1
     keys, mark_keys = [], []
@@ -131,17 +168,36 @@ def _profile(
             if ends:
                 ax.vlines(x, *ends, color=colour, lw=1)
         chosen = None if significant is None else significant[i, present]
-        size = 5 if len(centres) <= 40 else 3
+        size = 4 if len(centres) * nrows <= 30 else 2.8
         mark_keys = style.marks(ax, x, y, chosen, colour, marker, size, grid.display)
         if nrows > 1:
             keys.append(key(literal(name), color=colour, marker="", ls="-", lw=2))
     if grid.display.has_zero:
         ax.axhline(0, color=GREY, lw=0.8, zorder=0)
-    return finish(ax, grid.display.title, xlabel, label, keys + mark_keys)
+    if interval:
+        _explain_strays(grid.display, values, interval, ax)
+    finish(ax, grid.display.title, xlabel, label, keys + mark_keys)
 
 
-def _heatmap(grid: Grid, values: Array, significant: Array | None, ax: Any, label: str = "") -> Any:
-    ax = style.axes(ax, height=np.clip(1.4 + 0.13 * len(grid.rows), 4.2, 6.6))
+def _explain_strays(
+    display: Display, values: Array, interval: tuple[Array, Array], ax: Any
+) -> None:
+    """Say why an estimate lies outside its own interval."""
+    strays = values[(values < interval[0]) | (values > interval[1])]
+    if not len(strays):
+        return
+    if display.is_signed or strays.min() >= 0:
+        style.footnote(ax, "Intervals allow for bias, and so can miss the estimate.")
+        return
+    bottom = ax.get_ylim()[0]
+    ax.axhspan(bottom, 0, color="0.9", lw=0, zorder=0)
+    ax.set_ylim(bottom=bottom)
+    style.footnote(
+        ax, "Grey: estimates fall below 0 by chance. The true value cannot, so intervals stop at 0."
+    )
+
+
+def _heatmap(grid: Grid, values: Array, significant: Array | None, label: str, ax: Any) -> None:
     x, xlabel = grid.positions(ax, as_scale=grid.is_time and len(grid.columns) > 1)
     if grid.is_time and len(x) > 1:  # each cell runs from its window's start to the next
         edges = np.append(x, x[-1] + np.median(np.diff(x)))
@@ -150,15 +206,16 @@ def _heatmap(grid: Grid, values: Array, significant: Array | None, ax: Any, labe
     colours, (low, high), beyond = style.colour_scale(grid.display, values)
     heights = np.arange(len(grid.rows) + 1) - 0.5
     mesh = ax.pcolormesh(edges, heights, values, cmap=colours, vmin=low, vmax=high, rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, label=label or grid.display.quantity, extend=beyond, pad=0.02)
+    style.colour_bar(mesh, ax, label, beyond)
     keys = []
     if significant is not None:
         row, column = np.nonzero(significant)
-        size = np.clip(min(280 / len(x), 150 / len(grid.rows)), 1.5, 5.5)
+        width, height = style.room(ax)
+        size = np.clip(0.55 * min(width / len(x), height / len(grid.rows)), 1.2, 4)
         ax.plot((edges[column] + edges[column + 1]) / 2, row, "o", ms=size, **style.on_colour(size))
         keys.append(key(style.significance_text(grid.display)))
-    style.name_ticks(ax.yaxis, grid.rows)
+    style.name_ticks(ax.yaxis, [row.removeprefix(f"{grid.row_name.lower()} ") for row in grid.rows])
     ax.set_ylim(heights[-1], heights[0])
     if np.isnan(values).any():
         keys.append(key("no result", marker="s", color=style.NO_RESULT))
-    return finish(ax, grid.display.title, xlabel, literal(grid.row_name), keys)
+    finish(ax, grid.display.title, xlabel, grid.row_name, keys)

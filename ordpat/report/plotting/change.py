@@ -7,7 +7,9 @@ import numpy as np
 from ordpat.core.inference.cusum import candidate_count
 from ordpat.records import Records
 from ordpat.report import wording
+from ordpat.report.formatting import label_text, percent, pvalue_text
 from ordpat.report.plotting import style
+from ordpat.report.plotting.scales import name_positions, scale_positions
 from ordpat.report.plotting.style import BLUE, GREY, ORANGE
 
 
@@ -16,11 +18,9 @@ def cusum(records: Records, threshold: float, ax: Any, alpha: float) -> Any:
     ax, record = style.axes(ax), records.flat[0]
     count = candidate_count(int(record["terms"]))
     labels = records.labels_at(np.append(record["path_at"][:count], record["location_at"]))
-    x, unit = style.scale_positions(ax, labels, records.layout.units) or style.name_positions(
-        ax, labels
-    )
-    ax.plot(x[:-1], record["path"][:count], color=BLUE, label="CUSUM")
-    ax.axhline(threshold, color=GREY, ls="--", lw=1, label=f"{wording.percent(alpha)} threshold")
+    x, unit = scale_positions(ax, labels, records.layout.units) or name_positions(ax, labels)
+    ax.plot(x[:-1], record["path"][:count], color=BLUE, lw=1.2)
+    ax.axhline(threshold, color=GREY, ls="--", lw=1, label=f"{percent(alpha)} threshold")
     if record["pvalue"] < alpha:
         sizes = f"from {record['before']:.3g} to {record['after']:.3g}"
         label = f"change at {wording.locations(records)[0]}, {sizes}"
@@ -28,10 +28,10 @@ def cusum(records: Records, threshold: float, ax: Any, alpha: float) -> Any:
     ax.set_ylim(0, 1.1 * max(threshold, record["statistic"]))
     title = wording.titled(records, f"change in {wording.changing_quantity(records)}")
     is_position = labels.dtype.kind in "iu" and labels.name is None and not unit
-    name = "Sample" if is_position else wording.label_text(labels.name or "time").capitalize()
+    name = "Sample" if is_position else label_text(labels.name or "time").capitalize()
     return style.finish(
         ax,
-        f"{title}, {wording.pvalue_text(record['pvalue'])}",
+        f"{title}, {pvalue_text(record['pvalue'])}",
         name + unit,
-        "Self-normalised CUSUM",
+        "Evidence of a change (self-normalised CUSUM)",
     )

@@ -1,14 +1,15 @@
-"""The look that all plots share."""
+"""The look that all plots share. Our own figures print at their size in a journal."""
 
+import re
+import textwrap
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ordpat._errors import import_optional
 from ordpat._typing import Array
-from ordpat.data.durations import NANOSECONDS, unit_named
 from ordpat.data.layout import Layout
 from ordpat.records import Records
 from ordpat.report.display import Display
@@ -18,17 +19,49 @@ BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "0.45"
 LINE_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINE_MARKERS = "os^Dv<"
 NO_RESULT = "0.6"
+COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
+TYPE_SIZE = 8  # in points
+SMALL = 0.875  # legends, against the labels
+_DPI = 200
 _MOST_TICKS = 40
-_LIGHT_ENOUGH = {"RdBu_r": (0.14, 0.86), "Blues": (0, 0.68), "viridis": (0.35, 1)}
+_COLOUR_BAR_LETTERS = 40
+_LETTER_WIDTH = 0.56  # on average, against the type's size
+# Red is above zero, white is zero and blue below it, in every map. Where zero means nothing, none
+# of them is used. The darkest shades are left out, as a filled mark would look hollow on them.
+_SHADES = {
+    "signed": ("RdBu_r", 0.14, 0.86),
+    "size": ("RdBu_r", 0.5, 0.86),
+    "level": ("viridis", 0.35, 1),
+}
 
 
 def figure(size: tuple[float, float]) -> Any:
     pyplot = import_optional("matplotlib.pyplot", "plot", "Plotting")
-    return pyplot.figure(figsize=size, layout="constrained")
+    return pyplot.figure(figsize=size, dpi=_DPI, layout="constrained")
 
 
-def axes(ax: Any, height: float = 4.2) -> Any:
-    return figure((7.5, height)).subplots() if ax is None else ax
+def panels(holder: Any, rows: int, columns: int = 1) -> Array:
+    """Axes of our own in a figure, flat."""
+    made = holder.subplots(rows, columns, squeeze=False).ravel()
+    for ax in made:
+        _set_type(ax, TYPE_SIZE)
+    return made
+
+
+def axes(ax: Any, height: float = 2.9, width: float = COLUMN) -> Any:
+    return panels(figure((width, height)), 1)[0] if ax is None else ax
+
+
+def type_size(ax: Any) -> float:
+    """Text follows the axis' label, so the user's own axes keep the user's size."""
+    return ax.xaxis.label.get_fontsize()
+
+
+def _set_type(ax: Any, size: float) -> None:
+    ax.tick_params(labelsize=SMALL * size, length=2.5, pad=2)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(size)
+        axis.get_offset_text().set_fontsize(SMALL * size)
 
 
 def single(records: Records, kind: str) -> Records:
@@ -57,14 +90,18 @@ def is_significant(display: Display) -> Array | None:
 
 
 def significance_text(display: Display) -> str:
-    return f"p < {display.alpha:g}" + f" after {display.adjustment}" * bool(display.adjustment)
+    names = {"holm": "Holm", "bonferroni": "Bonferroni", "fdr_bh": "FDR", "fdr_by": "FDR, BY"}
+    name = names.get(display.adjustment, display.adjustment)
+    return f"p < {display.alpha:g}" + f" ({name})" * bool(name and display.values.size > 1)
 
 
 def key(label: str, **style: Any) -> Any:
     """An entry for a legend; by default the filled mark that means significant in every plot."""
     from matplotlib.lines import Line2D
 
-    return Line2D([], [], label=label, **{"ls": "", "marker": "o", "color": "black", **style})
+    return Line2D(
+        [], [], label=label, **{"ls": "", "marker": "o", "color": "black", "ms": 4, **style}
+    )
 
 
 def on_colour(size: float) -> dict[str, Any]:
@@ -79,15 +116,15 @@ def marks(
     significant: Array | None,
     colour: str,
     marker: str = "o",
-    size: float = 5,
+    size: float = 4,
     display: Display | None = None,
 ) -> list[Any]:
     """Filled if significant, hollow if not, and a cross if nothing is tested. Gives the keys."""
     if significant is None:
-        ax.plot(x, y, "+", color=colour, ms=size + 2, mew=1.5)
+        ax.plot(x, y, "+", color=colour, ms=size + 1, mew=1)
         return []
     for chosen, face in ((~significant, "white"), (significant, colour)):
-        ax.plot(x[chosen], y[chosen], marker, color=colour, mfc=face, ms=size)
+        ax.plot(x[chosen], y[chosen], marker, color=colour, mfc=face, ms=size, mew=size / 5)
     text = "significant" if display is None else significance_text(display)
     return [key(text), key("not significant", mfc="white")]
 
@@ -105,58 +142,33 @@ def colour_scale(
     low, high = np.percentile(known, [cut, 100 - cut])
     if display.is_signed:
         high = max(-low, high, 1e-12)
-        name, low = "RdBu_r", -high
+        kind, low = "signed", -high
     else:
-        name, low = ("Blues", 0) if display.has_zero else ("viridis", low)
+        kind, low = ("size", 0) if display.has_zero else ("level", low)
         high = max(high, low + 1e-9)
     is_below = known.min() < low and (display.is_signed or not display.has_zero)
     beyond = ("neither", "min", "max", "both")[int(is_below) + 2 * int(known.max() > high)]
-    # Without the darkest shades, on which a filled mark would look hollow.
-    shades = colormaps[name](np.linspace(*_LIGHT_ENOUGH[name], 255))
-    return ListedColormap(shades, name).with_extremes(bad=NO_RESULT), (low, high), beyond
+    name, *ends = _SHADES[kind]
+    shades = colormaps[name](np.linspace(ends[0], ends[1], 255))
+    return ListedColormap(shades, kind).with_extremes(bad=NO_RESULT), (low, high), beyond
+
+
+def colour_bar(image: Any, ax: Any, label: str, beyond: str = "neither", **place: Any) -> None:
+    """Beside ``ax``, or beside several axes."""
+    first = np.ravel(ax)[0]
+    place = {"pad": 0.02, "aspect": 25, **place}
+    bar = first.figure.colorbar(image, ax=ax, extend=beyond, **place)
+    _set_type(bar.ax, type_size(first))
+    bar.locator.set_params(nbins=5)
+    bar.outline.set_linewidth(0.5)
+    bar.set_label(wrap(label, _COLOUR_BAR_LETTERS))
 
 
 def name_ticks(axis: Any, names: list[str], **style: Any) -> None:
     step = -(-len(names) // _MOST_TICKS)
-    size = "x-small" if len(names) > 20 else "small"
+    size = type_size(axis.axes) * (0.75 if len(names) > 20 else SMALL)
     labels = [literal(name) for name in names[::step]]
     axis.set_ticks(range(0, len(names), step), labels, fontsize=size, **style)
-
-
-def scale_positions(ax: Any, labels: pd.Index, units: Any = None) -> tuple[Array, str] | None:
-    """The x of times or delays, in a unit that suits their span, and that unit for the label."""
-    from matplotlib import dates, ticker
-
-    if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp()
-    if isinstance(labels, pd.DatetimeIndex):
-        locator = dates.AutoDateLocator(tz=labels.tz)
-        ax.xaxis_date(labels.tz)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=labels.tz))
-        return np.asarray(dates.date2num(labels.to_numpy(dtype="M8[us]"))), ""
-    if isinstance(labels, pd.TimedeltaIndex):
-        lengths = labels.total_seconds().to_numpy() * NANOSECONDS["s"]
-    elif labels.dtype.kind not in "iuf":
-        return None
-    elif unit := unit_named(units):
-        lengths = labels.to_numpy(np.float64) * NANOSECONDS[unit]
-    else:
-        if labels.dtype.kind != "f":
-            ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-        return labels.to_numpy(dtype=np.float64), ""
-    span = np.ptp(lengths) or np.abs(lengths).max()
-    largest = {"ns": 2000, "us": 2000, "ms": 2000, "s": 900, "min": 300, "h": 120}
-    unit = next((unit for unit, most in largest.items() if span < most * NANOSECONDS[unit]), "D")
-    return lengths / NANOSECONDS[unit], f" ({'days' if unit == 'D' else unit})"
-
-
-def name_positions(ax: Any, labels: pd.Index) -> tuple[Array, str]:
-    """As `scale_positions`, for labels that have an order but no scale."""
-    codes, distinct = labels.factorize()
-    ticks = np.linspace(0, len(distinct) - 1, 4).astype(int)
-    ax.set_xticks(ticks, [literal(str(label)) for label in distinct[ticks]], fontsize="small")
-    return codes, ""
 
 
 def literal(text: str) -> str:
@@ -164,25 +176,63 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def wrap(text: str, letters: float) -> str:
+    """In lines of about equal length, with each number beside the word before it."""
+    lines = partial(textwrap.wrap, re.sub(r" (?=[\d=<])", "\xa0", text), break_long_words=False)
+    widest = max(int(letters), 12)
+    fewest = len(lines(widest))
+    width = next(x for x in range(1, widest + 1) if len(lines(x)) <= fewest)
+    return "\n".join(lines(width)).replace("\xa0", " ")
+
+
+def letters(points: float, size: float) -> float:
+    """How many of this size fit in a line."""
+    return points / (_LETTER_WIDTH * size)
+
+
+def room(ax: Any) -> tuple[float, float]:
+    """The width and height of the axes in points, once what has been drawn is laid out."""
+    whole = ax.get_figure(root=True)
+    if engine := whole.get_layout_engine():
+        engine.execute(whole)
+    return 72 * ax.bbox.width / whole.dpi, 72 * ax.bbox.height / whole.dpi
+
+
 def finish(
     ax: Any, title: str, xlabel: str, ylabel: str, handles: Any = None, math: bool = False
 ) -> Any:
     """Label the axes, with the legend between them and the title, where it hides nothing."""
-    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    names = [handle.get_label() for handle in handles]
-    fits_one_row = sum(len(name) + 8 for name in names) < 105
-    columns = max(len(names) if fits_one_row else 105 // (max(map(len, names)) + 8), 1)
-    if handles:
-        place = {
-            "loc": "lower left",
-            "bbox_to_anchor": (0, 1),
-            "borderaxespad": 0.1,
-            "borderpad": 0.2,
-        }
-        ax.legend(handles, names, ncols=columns, frameon=False, fontsize="small", **place)
-    pad = 8 + 14 * -(-len(handles) // columns)
-    ax.set_title(literal(title), loc="left", fontsize="medium", pad=pad)
-    ax.set_xlabel(xlabel if math else literal(xlabel))
-    ax.set_ylabel(ylabel)
+    size = type_size(ax)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.set_ylabel(ylabel and "\n")  # keeps the place of two lines while the room is measured
+    width, height = room(ax)
+    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
+    pad = 5 + (3 + _legend(ax, handles, width) if handles else 0)
+    title = wrap(literal(title), letters(width, size))
+    ax.set_title(title, loc="left", fontsize=size, pad=pad)
+    if not math:
+        xlabel = wrap(literal(xlabel), letters(width, size))
+        ylabel = wrap(literal(ylabel), letters(max(height - pad, height / 2), size))
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     return ax
+
+
+def footnote(ax: Any, text: str) -> None:
+    size = SMALL * type_size(ax)
+    place = {"xy": (0.5, 0), "xycoords": ax.xaxis.label, "ha": "center", "va": "top"}
+    place |= {"xytext": (0, -3), "textcoords": "offset points", "annotation_clip": False}
+    ax.annotate(wrap(text, letters(room(ax)[0], size)), fontsize=size, color="0.3", **place)
+
+
+def _legend(ax: Any, handles: list[Any], width: float) -> float:
+    """In as many columns as fit in ``width``. Gives its height; both are in points."""
+    size = SMALL * type_size(ax)
+    names = [wrap(handle.get_label(), letters(width, size) - 3) for handle in handles]
+    look = {"loc": "lower left", "bbox_to_anchor": (0, 1), "frameon": False, "fontsize": size}
+    look |= {"borderaxespad": 0.2, "borderpad": 0, "labelspacing": 0.25, "columnspacing": 1}
+    look |= {"handlelength": 1.2, "handletextpad": 0.4}
+    for columns in range(len(handles), 0, -1):
+        box = ax.legend(handles, names, ncols=columns, **look).get_window_extent()
+        if 72 * box.width / ax.figure.dpi <= width:
+            break
+    return 72 * box.height / ax.figure.dpi

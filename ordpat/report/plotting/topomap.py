@@ -1,129 +1,150 @@
-"""Results on the head, drawn by MNE."""
+"""Results on the head."""
 
-import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ordpat._errors import import_optional, warn
 from ordpat._typing import Array
-from ordpat.data.layout import Layout
 from ordpat.report.display import Display
-from ordpat.report.plotting import style
-from ordpat.report.wording import label_text
+from ordpat.report.plotting import head, style
+from ordpat.report.plotting.quantities import levels, names_of, split
 
 _MOST_MAPS = 24
 _CHANNEL_NAMES = ("channel", "channels", "ch_name", "electrode", "sensor", "variable", "series")
-_DECORATION = re.compile(r"^eeg[ _:-]*|[ _-]+(ref|le|ar|avg|[am][12]{1,2})$|\.+$")
+_REACH = 0.55  # of a sensor's colour, in head radii: a little over a step of the 10-20 system
+_PIXELS = 160
+
+
+class Maps(NamedTuple):
+    """The maps of one quantity, which share a scale of colours."""
+
+    display: Display
+    label: str
+    tables: dict[str, pd.DataFrame]  # by title: x, y, value, and whether it is marked
 
 
 def topomap(display: Display, ax: Any) -> Any:
     """One map for each combination of the other labels. Subjects are averaged."""
-    mne = import_optional("mne", "mne", "kind='topomap'")
     layout = display.records.layout
     level = next((name for name in _CHANNEL_NAMES if name in layout.levels), None)
     if level is None:
         raise ValueError(f"kind='topomap' needs a dimension named 'channel', not {layout.levels}")
-    labels = layout.flat_index.to_frame(index=False)
+    places = head.places(layout, layout.flat_index.get_level_values(level).unique().tolist())
+    quantities = [_maps(part, level, places) for part in split(display)]
+    counts = [len(maps.tables) for maps in quantities]
+    if sum(counts) > (_MOST_MAPS if ax is None else np.size(ax)):
+        raise ValueError(
+            f"kind='topomap' would draw {sum(counts)} maps: choose fewer with sel()"
+            + ("" if ax is None else ", or pass as many axes")
+        )
+    if all(len(x) < head.FEWEST_CHANNELS for maps in quantities for x in maps.tables.values()):
+        raise ValueError("kind='topomap' needs results for channels at three or more places")
+    groups = _panels(counts) if ax is None else np.split(np.ravel(ax), np.cumsum(counts))
+    for maps, own in zip(quantities, groups, strict=False):
+        _draw(maps, own)
+    _caption(display, places, groups[0][0], is_ours=ax is None)
+    return groups[0][0]
+
+
+def _maps(display: Display, level: str, places: dict[Any, Array]) -> Maps:
+    """Channels at one place, as pairs of gradiometers are, get their mean."""
+    layout = display.records.layout
     subject = style.subject_level(layout)
-    others = [x for x in layout.levels if x not in (level, subject) and labels[x].nunique() > 1]
-    panel_of = np.zeros(len(labels), np.int64)
-    if others:
-        panel_of = labels.groupby(others, sort=False, observed=True).ngroup().to_numpy()
-    npanels = panel_of.max() + 1
-    if npanels > (_MOST_MAPS if ax is None else np.size(ax)):
-        raise ValueError(
-            f"kind='topomap' would draw {npanels} maps, one for each of {others}: choose fewer "
-            "with sel()" + ("" if ax is None else ", or pass as many axes")
-        )
-    places = _places(mne, layout, labels[level].unique().tolist())
+    others = [x for x in levels(display, varying=True) if x.name not in (level, subject)]
+    nowhere = np.full(2, np.nan)
+    at = [places.get(name, nowhere) for name in layout.flat_index.get_level_values(level)]
     significant = style.is_significant(display) if subject is None else None
-    table = pd.DataFrame(
-        {"value": display.values, "marked": False if significant is None else significant}
+    table = pd.DataFrame(np.round(at, 3), columns=["x", "y"]).assign(
+        value=np.where(display.records.exists, display.values, np.nan),
+        marked=False if significant is None else significant,
+        title=names_of(others) or "",
     )
-    means = table.groupby([panel_of, labels[level].to_numpy()], sort=False).mean().dropna()
-    means = means[means.index.get_level_values(1).isin(list(places))]
-    colours, limits, _ = style.colour_scale(display, means["value"].to_numpy(), robust=False)
+    tables = {
+        str(title): own.dropna()
+        .groupby(["x", "y"], as_index=False, sort=False)
+        .agg({"value": "mean", "marked": "any"})
+        for title, own in table.groupby("title", sort=False)
+    }
+    return Maps(
+        display, display.quantity + ": mean of the subjects" * (subject is not None), tables
+    )
 
-    all_axes, is_ours = _panels(npanels) if ax is None else np.ravel(ax), ax is None
-    image = None
-    for panel, own in zip(range(npanels), all_axes, strict=False):
-        shown = means[means.index.get_level_values(0) == panel].droplevel(0)
-        first = labels[others].iloc[int(np.argmax(panel_of == panel))]
-        words = (f"{name} " * (not isinstance(x, str)) + label_text(x) for name, x in first.items())
-        own.set_title(style.literal(", ".join(words)), fontsize="small")
-        if len(shown) < 3:
-            own.set_axis_off()
-            continue
-        image, _ = mne.viz.plot_topomap(
-            shown["value"].to_numpy(),
-            _info(mne, {name: places[name] for name in shown.index}),
-            axes=own,
-            cmap=colours,
-            vlim=limits,
-            contours=0,
-            mask=shown["marked"].to_numpy() == 1,
-            mask_params={"marker": "o", "markersize": 8, "linewidth": 0, **_MARK},
-            show=False,
-        )
-    if image is None:
-        raise ValueError("kind='topomap' needs results for three or more channels")
-    figure = all_axes[0].figure
-    label = display.quantity + ": mean of the subjects" * (subject is not None)
-    figure.colorbar(
-        image, ax=list(all_axes[:npanels]), label=label, shrink=0.8 if npanels < 5 else 0.5
-    )
-    if significant is not None:
-        holder, place = (figure, "outside lower center") if is_ours else (all_axes[0], "lower left")
-        holder.legend(
-            handles=[style.key(style.significance_text(display))],
-            loc=place,
-            frameon=False,
-            fontsize="small",
-        )
+
+def _panels(counts: list[int]) -> list[Array]:
+    """The axes of each quantity. Single maps stand side by side, and several in rows."""
+    if max(counts) == 1:
+        columns = min(len(counts), 3)
+        rows = -(-len(counts) // columns)
+        figure = style.figure((style.COLUMN if columns == 1 else 2.4 * columns, 0.5 + 2.7 * rows))
+        shapes, holders = [(1, 1)] * len(counts), figure.subfigures(rows, columns, squeeze=False)
+    else:
+        columns = max(counts) if max(counts) <= 4 else 4 if max(counts) in (7, 8) else 6
+        shapes = [(-(-count // columns), min(count, columns)) for count in counts]
+        width = style.COLUMN if columns == 2 else style.PAGE
+        heights = [0.65 + rows * (min(width / columns, 1.9) + 0.15) for rows, _ in shapes]
+        figure = style.figure((width, 0.45 + sum(heights)))
+        holders = figure.subfigures(len(counts), squeeze=False, height_ratios=heights)
+    groups = []
+    for holder, shape, count in zip(holders.ravel(), shapes, counts, strict=False):
+        made = style.panels(holder, *shape)
+        for spare in made[count:]:
+            spare.remove()
+        groups.append(made[:count])
+    return groups
+
+
+def _draw(maps: Maps, axes: Array) -> None:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+    from matplotlib.patches import Circle
+
+    values = np.concatenate([table["value"] for table in maps.tables.values()])
+    colours, limits, _ = style.colour_scale(maps.display, values, robust=False)
+    scale = ScalarMappable(Normalize(*limits), colours)
+    for (title, table), ax in zip(maps.tables.items(), axes, strict=True):
+        ax.set_title(style.wrap(style.literal(title), 24), fontsize=style.type_size(ax), pad=3)
+        sensors, marked = table[["x", "y"]].to_numpy(), table["marked"].to_numpy(bool)
+        if len(table) >= head.FEWEST_CHANNELS:
+            field = _interpolated(sensors, table["value"].to_numpy())
+            image = ax.imshow(field, colours, scale.norm, origin="lower", extent=(-1, 1, -1, 1))
+            image.set_clip_path(Circle((0, 0), 1, transform=ax.transData))
+        size = 4.5 if len(table) <= 40 and len(axes) <= 4 else 2.8
+        ax.plot(*sensors[~marked].T, "o", ms=0.6 * size, mfc="white", mec="0.2", mew=0.4)
+        ax.plot(*sensors[marked].T, "o", ms=size, **style.on_colour(size))
+        head.outline(ax)
+    shrink = 0.85 if len(axes) <= 2 else 0.4
+    style.colour_bar(scale, list(axes), maps.label, location="bottom", shrink=shrink, pad=0.04)
+
+
+def _interpolated(sensors: Array, values: Array) -> Array:
+    """Through each sensor's value and within their range. NaN where no sensor is near."""
+    from scipy.interpolate import RBFInterpolator
+    from scipy.spatial import KDTree
+
+    steps = np.linspace(-1, 1, _PIXELS)
+    pixels = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+    field = RBFInterpolator(sensors, values, kernel="multiquadric", epsilon=6)(pixels)
+    is_near = KDTree(sensors).query(pixels)[0] < _REACH
+    return np.where(is_near, field.clip(values.min(), values.max()), np.nan).reshape(_PIXELS, -1)
+
+
+def _caption(display: Display, places: dict[Any, Array], ax: Any, is_ours: bool) -> None:
+    keys, size = [], style.type_size(ax)
+    is_tested = display.adjusted is not None and style.subject_level(display.records.layout) is None
+    if is_tested:
+        keys.append(style.key(style.significance_text(display)))
+    if len(np.unique(np.round(list(places.values()), 3), axis=0)) < len(places):
+        text = "channels at one place: their mean" + ", marked if any is" * is_tested
+        keys.append(style.key(text, marker=""))
+    figure = ax.get_figure(root=True)
+    look = {"frameon": False, "fontsize": style.SMALL * size, "handletextpad": 0.1, "borderpad": 0}
+    if keys and is_ours:
+        figure.legend(handles=keys, loc="outside lower center", **look)
+    elif keys:
+        ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0.03), **look)
     if is_ours:
-        figure.suptitle(style.literal(display.title), fontsize="medium")
-    return all_axes[0]
-
-
-_MARK = {"markerfacecolor": "black", "markeredgecolor": "white", "markeredgewidth": 1}
-
-
-def _panels(count: int) -> Array:
-    columns = count if count <= 4 else 4 if count <= 12 else 6
-    rows, size = -(-count // columns), 3.6 if count == 1 else 2.5
-    figure = style.figure((max(size * columns + 1.2, 5.5), size * rows + 0.9))
-    return np.array([figure.add_subplot(rows, columns, i + 1) for i in range(count)])
-
-
-def _places(mne: Any, layout: Layout, names: list[Any]) -> dict[Any, Any]:
-    """From the recording's montage, else from standard names."""
-    known = {name: (layout.positions or {}).get(name) for name in names}
-    if sum(place is not None for place in known.values()) < 3:
-        built_in = mne.channels.get_builtin_montages()
-        kind = next(x for x in ("colin27_1005", "standard_1005") if x in built_in)
-        montage = mne.channels.make_standard_montage(kind)
-        info = mne.create_info(montage.ch_names, 1.0, "eeg").set_montage(montage)
-        standard = {channel["ch_name"].lower(): channel["loc"][:3] for channel in info["chs"]}
-        known = {
-            name: standard.get(_DECORATION.sub("", str(name).strip().lower())) for name in names
-        }
-        # The old and the new name of one place, such as T3 and T7, cannot both be drawn.
-        first = {tuple(place): name for name, place in reversed(known.items()) if place is not None}
-        known = {name: place if name in first.values() else None for name, place in known.items()}
-    places = {name: place for name, place in known.items() if place is not None}
-    if len(places) < 3:
-        raise ValueError(
-            f"kind='topomap' cannot place the channels {names[:8]} on the head: call set_montage "
-            "on the recording before fitting, or name them as in the 10-20 system"
+        title = style.wrap(
+            style.literal(display.title), style.letters(72 * figure.get_figwidth(), size)
         )
-    if unknown := [name for name in names if name not in places]:
-        warn(f"channels with no place of their own on the head are not drawn: {unknown}")
-    return places
-
-
-def _info(mne: Any, places: dict[Any, Any]) -> Any:
-    places = {str(name): np.asarray(place) for name, place in places.items()}
-    montage = mne.channels.make_dig_montage(places, coord_frame="head")
-    return mne.create_info(list(places), 1.0, "eeg").set_montage(montage, verbose="error")
+        figure.suptitle(title, fontsize=size)

@@ -1,0 +1,82 @@
+"""The labels of many results in words, and their division by what is measured."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ordpat._typing import Array
+from ordpat.report import wording
+from ordpat.report.display import Display
+from ordpat.report.formatting import label_text
+
+
+def levels(display: Display, varying: bool = False) -> list[pd.Index]:
+    """Each label of each test, with terms in words."""
+    layout = display.records.layout
+    found = [layout.flat_index.get_level_values(i) for i in range(len(layout.levels))]
+    found = [
+        level.map(lambda term: display.terms.get(term, term)) if level.name == "term" else level
+        for level in found
+    ]
+    return [level for level in found if not varying or level.nunique() > 1]
+
+
+def names_of(labels: list[pd.Index]) -> list[str]:
+    """Such as "rest, delay 2": a label that is not a word comes with its level's name."""
+
+    def words(level: pd.Index) -> list[str]:
+        return [f"{level.name} " * (not isinstance(x, str)) + label_text(x) for x in level]
+
+    return [", ".join(parts) for parts in zip(*map(words, labels), strict=True)]
+
+
+def known_interval(display: Display) -> tuple[Array, Array] | None:
+    is_known = display.interval is not None and np.isfinite(display.interval[0]).any()
+    return display.interval if is_known else None
+
+
+def split(display: Display) -> list[Display]:
+    """One display for each thing that has units of its own, and so needs an axis or a scale.
+
+    These are the measures, and the terms of a regression. The levels of one factor go together.
+    """
+    layout = display.records.layout
+    units = pd.DataFrame({"all": np.zeros(layout.size)})
+    for name in {"measure", "term"}.intersection(layout.levels):
+        labels = layout.flat_index.get_level_values(name)
+        units[name] = [re.sub(r"\[[^]]*\]", "", str(label)) for label in labels]
+    part_of = units.groupby(list(units), sort=False).ngroup().to_numpy()
+    parts = [_only(display, part_of == part) for part in range(part_of.max() + 1)]
+    return [_named(part, display) for part in parts]
+
+
+def _only(display: Display, kept: Array) -> Display:
+    if kept.all():
+        return display
+    records = display.records
+    layout = replace(records.layout, dims=("test",), indexes=(records.layout.flat_index[kept],))
+    return replace(
+        display,
+        records=replace(records, values=records.flat[kept], layout=layout),
+        values=display.values[kept],
+        interval=display.interval and (display.interval[0][kept], display.interval[1][kept]),
+        adjusted=None if display.adjusted is None else display.adjusted[kept],
+    )
+
+
+def _named(part: Display, whole: Display) -> Display:
+    """With its own measure and term in the name of its quantity."""
+    records, quantity = part.records, part.quantity
+    if "measure" in records.layout.levels:
+        own, general = wording.measure_name(records), wording.measure_name(whole.records)
+        if general.lower() in quantity.lower():
+            quantity = quantity.replace(general, own).replace(general.lower(), own.lower())
+        else:
+            quantity = f"{own}: {quantity.lower()}"
+        if not part.is_signed and wording.is_signed(records):
+            part = replace(part, is_signed=True, has_zero=True)
+    if part.terms and len(terms := records.setting_of_each("term").unique()) == 1:
+        quantity = f"{quantity}: {part.terms.get(terms[0], terms[0])}"
+    return replace(part, quantity=quantity)
