@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Two test processes, each with threads of its own, should not also start BLAS threads.
 ONE_BLAS := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
-.PHONY: demo test lint r reproduce bench vignettes stored-r
+.PHONY: demo test lint docs r reproduce bench vignettes stored-r
 
 demo: $(VENV)/.base
 	$(BIN)/ordpat --example sunspots
@@ -16,6 +16,10 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m validation.docstrings
+
+docs: $(VENV)/.test
+	$(BIN)/sphinx-build -q -W --keep-going -b html -c docs/site . build/site
 
 reproduce: $(VENV)/.bench
 	$(ONE_BLAS) $(BIN)/python -m validation.reproduce
