@@ -10,16 +10,22 @@ import numpy as np
 from ordpat._typing import Seed
 
 
+def whole(value: Any) -> Any:
+    """4.0 as 4, since R writes its numbers as floats. Anything else stays as it is."""
+    number = value[()] if isinstance(value, np.ndarray) and value.ndim == 0 else value
+    return int(number) if isinstance(number, float | np.floating) and number.is_integer() else value
+
+
 def integer(value: Any, name: str, minimum: int | None = 1) -> int:
     if isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     try:
-        whole = operator.index(value)
+        number = operator.index(whole(value))
     except TypeError:
         raise TypeError(f"{name} must be an integer, not {value!r}") from None
-    if minimum is not None and whole < minimum:
-        raise ValueError(f"{name} must be at least {minimum}, not {whole}")
-    return int(whole)
+    if minimum is not None and number < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {number}")
+    return int(number)
 
 
 def axis(value: Any, ndim: int, name: str) -> int:
@@ -56,7 +62,7 @@ def level(alpha: Any) -> float:
 
 def generator(rng: Seed) -> np.random.Generator:
     try:
-        return np.random.default_rng(rng)
+        return np.random.default_rng(whole(rng))
     except (TypeError, ValueError) as error:
         raise type(error)(
             f"rng must be None, a non-negative integer or a numpy Generator, not {rng!r}"
