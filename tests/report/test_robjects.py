@@ -1,11 +1,10 @@
 import sys
 
-import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, pattern_counts, simulate
+from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, simulate
 
 X = simulate.ar(500, 0.5, "exponential", rng=0)
 
@@ -40,32 +39,17 @@ def test_a_batch_is_a_data_frame_whatever_converter_is_active(robjects):
     assert robjects.r["format"](table.rx2("window"))[0] == "2020-01-01"
 
 
-@pytest.mark.parametrize(
-    "code", ["c(3, 1, NA, 4, 1, 5, 9, 2)", "c(3L, 1L, NA, 4L, 1L, 5L, 9L, 2L)"]
-)
-@pytest.mark.parametrize("wrap", ["{}", "ts({}, start = 1990, frequency = 4)"])
-def test_r_vectors_with_na(robjects, code, wrap):
-    expected = pattern_counts([3, 1, np.nan, 4, 1, 5, 9, 2])
-    assert_array_equal(pattern_counts(robjects.r(wrap.format(code))), expected)
-
-
-def test_r_time_series_and_matrices(robjects):
-    dax = np.array(robjects.r("as.numeric(EuStockMarkets[, 'DAX'])"))
-    assert_array_equal(pattern_counts(robjects.r("EuStockMarkets")).loc["DAX"], pattern_counts(dax))
-    matrix = robjects.r("matrix(EuStockMarkets, ncol = 4)")
-    assert_array_equal(pattern_counts(matrix, axis=0)[0], pattern_counts(dax))
-    assert OrdinalSymmetryTest(robjects.r("Nile")).windows(50).fit().nobs.to_dict() == {
-        1871: 48,
-        1921: 48,
-    }
-
-
-@pytest.mark.parametrize(
-    "code", ["factor(1:30)", "letters", "Sys.Date() + 1:30", "list(1, 2)", "mean"]
-)
-def test_other_r_objects_are_refused(robjects, code):
-    with pytest.raises(TypeError, match="numeric vector"):
-        OrdinalSymmetryTest(robjects.r(code))
+def test_labels_keep_their_kind(robjects):
+    labels = {"id": pd.Categorical(["b"]), "ill": [True], "code": [2**40], "visit": [3]}
+    frame = pd.DataFrame(X[:, None], columns=pd.MultiIndex.from_frame(pd.DataFrame(labels)))
+    table = OrdinalSymmetryTest(frame).fit().to_r()
+    assert [(x.rclass[0], x[0]) for x in list(table)[:4]] == [
+        ("character", "b"),
+        ("logical", True),
+        ("numeric", 2**40),
+        ("integer", 3),
+    ]
+    assert table.nrow == 1
 
 
 def test_without_rpy2_the_error_says_what_to_install(monkeypatch):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from ordpat._robject import RObject
 from ordpat.data.recording import Axes, Recording
 
 # The package that defines a container, and the module that adapts it. Neither is imported early.
@@ -31,10 +32,20 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
     return adapter(data, axes, what)
 
 
+def as_pandas(data: Any, what: str) -> Any:
+    """A table of polars, pyarrow or R as a pandas one. Anything else comes back as it is."""
+    module = _adapter_of(data)
+    if module not in ("columnar", "rvectors"):
+        return data
+    return import_module(f"{__name__}.{module}").to_pandas(data, what)
+
+
 def is_columnar(data: Any) -> bool:
     return _adapter_of(data) == "columnar"
 
 
 def _adapter_of(data: Any) -> str:
+    if isinstance(data, RObject):
+        return "rvectors"
     packages = (cls.__module__.partition(".")[0] for cls in type(data).__mro__)
     return next((_ADAPTERS[package] for package in packages if package in _ADAPTERS), "arrays")
