@@ -40,6 +40,7 @@ def test_sensors_lie_inside_the_head_and_on_their_own_side():
 def test_each_sensor_has_the_colour_of_its_value():
     res = OrdinalMeasure(frame(NAMES), "balance").fit()
     ax = res.plot("topomap")
+    assert ax.figure is plt.gcf()
     drawn = [colour_at(ax, place) for place in places(NO_MONTAGE, NAMES).values()]
     assert_allclose(drawn, res.estimate, atol=0.03 * np.ptp(res.estimate))
 
@@ -61,8 +62,9 @@ def test_bipolar_channels_lie_between_their_electrodes():
     anodes = dict(zip(names, [[-0.03, 0.11, 0.03]] * 2 + [[-0.07, 0.07, 0.03]], strict=True))
     for layout in (NO_MONTAGE, Layout("xarray", positions=anodes)):
         at = places(layout, names)
-        assert_allclose(at["Fp1-F3"], (single["Fp1"] + single["F3"]) / 2, atol=0.05)
-        assert_allclose(at["EEG F7-T3"], (single["F7"] + single["T3"]) / 2, atol=0.05)
+        for name, ends in (("Fp1-F3", ("Fp1", "F3")), ("EEG F7-T3", ("F7", "T3"))):
+            half = np.hypot(*single[ends[0]] - single[ends[1]]) / 2
+            assert_allclose([np.hypot(*at[name] - single[end]) for end in ends], half, rtol=0.15)
 
 
 def test_gradiometers_at_one_place_are_averaged_and_the_figure_says_so():

@@ -40,9 +40,9 @@ def figure(size: tuple[float, float]) -> Any:
     return pyplot.figure(figsize=size, dpi=_DPI, layout="constrained")
 
 
-def panels(holder: Any, rows: int, columns: int = 1) -> Array:
+def panels(figure: Any, rows: int, columns: int = 1) -> Array:
     """Axes of our own in a figure, flat."""
-    made = holder.subplots(rows, columns, squeeze=False).ravel()
+    made = figure.subplots(rows, columns, squeeze=False).ravel()
     for ax in made:
         _set_type(ax, TYPE_SIZE)
     return made

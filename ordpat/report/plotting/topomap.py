@@ -74,23 +74,20 @@ def _maps(display: Display, level: str, places: dict[Any, Array]) -> Maps:
 def _panels(counts: list[int]) -> list[Array]:
     """The axes of each quantity. Single maps stand side by side, and several in rows."""
     if max(counts) == 1:
-        columns = min(len(counts), 3)
-        rows = -(-len(counts) // columns)
-        figure = style.figure((style.COLUMN if columns == 1 else 2.4 * columns, 0.5 + 2.7 * rows))
-        shapes, holders = [(1, 1)] * len(counts), figure.subfigures(rows, columns, squeeze=False)
+        columns, cells, bars = min(len(counts), 3), counts, -(-len(counts) // 3)
+        width = style.COLUMN if columns == 1 else 2.4 * columns
     else:
         columns = max(counts) if max(counts) <= 4 else 4 if max(counts) in (7, 8) else 6
-        shapes = [(-(-count // columns), min(count, columns)) for count in counts]
+        cells, bars = [-(-count // columns) * columns for count in counts], len(counts)
         width = style.COLUMN if columns == 2 else style.PAGE
-        heights = [0.65 + rows * (min(width / columns, 1.9) + 0.15) for rows, _ in shapes]
-        figure = style.figure((width, 0.45 + sum(heights)))
-        holders = figure.subfigures(len(counts), squeeze=False, height_ratios=heights)
-    groups = []
-    for holder, shape, count in zip(holders.ravel(), shapes, counts, strict=False):
-        made = style.panels(holder, *shape)
-        for spare in made[count:]:
-            spare.remove()
-        groups.append(made[:count])
+    rows, size = -(-sum(cells) // columns), min(width / columns, 2.1)
+    made = style.panels(style.figure((width, 0.5 + 0.7 * bars + size * rows)), rows, columns)
+    groups = [
+        made[end - room :][:count]
+        for end, room, count in zip(np.cumsum(cells), cells, counts, strict=True)
+    ]
+    for spare in set(made).difference(*groups):
+        spare.remove()
     return groups
 
 
