@@ -27,6 +27,12 @@ _SPELLINGS = {
     "h": "h|hrs?|hours?",
     "D": "d|days?",
 }
+# pandas skips what it does not expect in a number, and so reads "0,5s" as 5 s, "P0.5D" as 5 days.
+_NUMBER, _WORD = r"\d+(\.\d*)?", r"[a-zA-Zµ]+"
+_WELL_FORMED = re.compile(
+    rf"[+-]?\s*({_NUMBER}\s*{_WORD}[\s,+]*)*(\d+:\d+:{_NUMBER})?"
+    rf"|[+-]?P(\d+[WD])*(T(\d+[HM])*({_NUMBER}S)?)?"
+)
 _CALENDAR = re.compile(r"\s*(\d*)\s*(?:([YQM])[SE]?|(?i:(y|q|mo)(?:ears?|rs?|uarters?|nths?)?))\s*")
 
 
@@ -38,18 +44,23 @@ def duration(value: Any, argument: str) -> pd.Timedelta:
     hint = f"{argument} must be a number or a fixed, positive duration such as '30s', not {value!r}"
     if not is_duration(value):
         raise TypeError(hint)
-    is_bare = isinstance(value, str) and re.fullmatch(r"[\d\s.+-]*|.*\d\s*[MY]\s*", value)
-    if is_bare or (isinstance(value, np.timedelta64) and value.dtype == "m8"):
-        raise ValueError(hint)  # pandas would read nanoseconds, or minutes for months
-    try:
-        length = (
-            pd.Timedelta(days=value.n) if type(value) is pd.offsets.Day else pd.Timedelta(value)
-        )
-    except (ValueError, OverflowError):
-        raise ValueError(hint) from None
+    length = signed_duration(value, hint)
     if not length > pd.Timedelta(0):
         raise ValueError(hint)
     return length
+
+
+def signed_duration(value: Any, hint: str) -> pd.Timedelta:
+    """Raises a ValueError that starts with ``hint``."""
+    is_bare = isinstance(value, str) and re.fullmatch(r"[\d\s.+-]*|.*\d\s*[MY]\s*", value)
+    if is_bare or (isinstance(value, np.timedelta64) and value.dtype == "m8"):
+        raise ValueError(hint)  # pandas would read nanoseconds, or minutes for months
+    if isinstance(value, str) and not _WELL_FORMED.fullmatch(value.strip()):
+        raise ValueError(f"{hint}. Write each number in plain digits, with a point: '0.5s'")
+    try:
+        return pd.Timedelta(days=value.n) if type(value) is pd.offsets.Day else pd.Timedelta(value)
+    except (ValueError, OverflowError):
+        raise ValueError(hint) from None
 
 
 def nanoseconds(length: pd.Timedelta) -> int:
