@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,7 @@ from ordpat._typing import Array
 
 R_MISSING_INTEGER = -(2**31)
 _EXACT_INTEGERS = 2**53
+_LARGEST = 1e300  # beyond which values keep only their order
 _REMEDIES = {
     "c": "complex numbers, which have no order: test the real part, modulus or phase",
     "b": "booleans: if they are the signal, convert them with .astype(int)",
@@ -40,14 +42,22 @@ def as_values(data: Any, what: str) -> Array:
     if array.dtype.kind == "O":
         return _from_objects(array, pd.isna(array) | (False if missing is None else missing), what)
     check_numeric(array.dtype, what)
-    _warn_of_r_missing(array if missing is None else data, what)
+    warn_of_r_missing(array if missing is None else data, what)
     if missing is not None and missing.any():
-        return np.where(missing, np.nan, as_floats(np.where(missing, 0, array)))
+        values = np.full(array.shape, np.nan)
+        values[~missing] = as_floats(array[~missing])
+        return values
     if array.dtype.itemsize > 8 or array.dtype.kind + str(array.dtype.itemsize) == "f2":
         return as_floats(array)
     if array.dtype.isnative and array.flags.aligned:
         return array
     return array.astype(array.dtype.newbyteorder("="))
+
+
+def spoken(doubt: str) -> tuple[str]:
+    """Warn of a doubt about the input, and give it as a note for the summary."""
+    warn(doubt)
+    return (f"{doubt[0].upper()}{doubt[1:]}.",)
 
 
 def _with_its_mask(data: Any) -> Any:
@@ -62,14 +72,16 @@ def _with_its_mask(data: Any) -> Any:
     return np.ma.masked_where(np.isin(array, np.hstack(codes)), array) if codes else array
 
 
-def _warn_of_r_missing(array: Array, what: str) -> None:
-    if array.dtype != np.int32 and (array.dtype.kind == "u" or "rpy2" not in sys.modules):
+def warn_of_r_missing(array: Array, what: str) -> None:
+    """Floats are searched only where R is at hand, since a converter may have made them."""
+    has_r = not {"rpy2", "rpytools"}.isdisjoint(sys.modules)
+    if array.dtype.kind not in "iO" + "f" * has_r or array.itemsize < 4:
         return
-    if array.size and array.itemsize >= 4 and (array == R_MISSING_INTEGER).any():
+    if (array == R_MISSING_INTEGER).any():
         warn(
             f"{what} holds {R_MISSING_INTEGER}, which is how R's integer NA arrives through "
-            "rpy2's converters, and it is tested as a number. If it is NA, pass the R vector "
-            f"itself, or numpy.ma.masked_equal(values, {R_MISSING_INTEGER})"
+            "reticulate or rpy2's converters, and it is tested as a number. If it is NA, pass "
+            f"as.numeric(x) from R, or numpy.ma.masked_equal(values, {R_MISSING_INTEGER})"
         )
 
 
@@ -99,11 +111,11 @@ def check_numeric(dtype: np.dtype, what: str) -> None:
 
 
 def as_floats(array: Array) -> Array:
-    """float64 values in the same order: the values if float64 can hold them, else their ranks."""
+    """float64 values with the same order and ties; shifted, if float64 could not hold them."""
     if array.dtype.kind == "f" and array.dtype.itemsize > 8:
-        return np.where(np.isfinite(array), _ranks(array), array).astype(np.float64)
+        return _finite_in_order(array, np.isfinite(array))
     if array.dtype.kind in "iu" and array.size and not _fits_float(array):
-        return _ranks(array)
+        return _finite_in_order(array, np.ones(array.shape, bool))
     return array.astype(np.float64, copy=False)
 
 
@@ -118,8 +130,36 @@ def _fits_float(array: Array) -> bool:
     return bool(array.min() >= -_EXACT_INTEGERS and array.max() <= _EXACT_INTEGERS)
 
 
-def _ranks(array: Array) -> Array:
-    return np.unique(array, return_inverse=True)[1].reshape(array.shape).astype(np.float64)
+def _finite_in_order(array: Array, is_finite: Array) -> Array:
+    """The nearest floats. Where those lose digits that matter, the floats nearest to the values
+    less their median, which no statistic heeds, and then moved apart by the last bit.
+    """
+    distinct, places = np.unique(array[is_finite], return_inverse=True)
+    is_small = not distinct.size or _fits_float(distinct)
+    floats = distinct.astype(np.float64) if is_small else None
+    if floats is None or not np.diff(floats).all():
+        floats = _moved_apart(_about_the_median(distinct))
+    values = np.empty(array.shape)
+    values[is_finite], values[~is_finite] = floats[places], array[~is_finite]
+    return values
+
+
+def _about_the_median(distinct: Array) -> Array:
+    if distinct.dtype.kind == "O":
+        distinct = np.array([Fraction(value) for value in distinct])
+    middle = len(distinct) // 2
+    below, above = distinct[middle] - distinct[:middle], distinct[middle:] - distinct[middle]
+    if distinct.dtype.kind == "i":  # read as unsigned, they are right even past the largest
+        below, above = below.view(np.uint64), above.view(np.uint64)
+    below, above = (np.minimum(x, _LARGEST).astype(np.float64) for x in (below, above))
+    return np.concatenate([-below, above])
+
+
+def _moved_apart(floats: Array) -> Array:
+    """Sorted floats, made distinct. The bits of their sizes count up as they do."""
+    counts = np.abs(floats).view(np.int64) * np.where(floats < 0, -1, 1) - np.arange(len(floats))
+    counts = np.maximum.accumulate(counts) + np.arange(len(floats))
+    return np.abs(counts).view(np.float64) * np.sign(counts)
 
 
 def _from_pandas(data: Any, what: str) -> Any:
@@ -169,10 +209,7 @@ def _from_objects(array: Array, missing: Array, what: str) -> Array:
                 "convert it to numbers, or leave it out"
             )
     exact = np.array([v.item() if isinstance(v, np.generic) else v for v in present], dtype=object)
-    infinite = (exact == np.inf) | (exact == -np.inf)
+    warn_of_r_missing(exact, what)
     values = np.full(array.shape, np.nan)
-    if (np.abs(exact[~infinite]) <= _EXACT_INTEGERS).all() and (exact.astype(float) == exact).all():
-        values[~missing] = exact
-    else:
-        values[~missing] = np.where(infinite, exact, _ranks(exact))
+    values[~missing] = _finite_in_order(exact, (exact != np.inf) & (exact != -np.inf))
     return values

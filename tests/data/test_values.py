@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ordpat import OrdinalSymmetryTest, pattern_counts
+from ordpat.data.values import as_floats, as_values
 
 X = np.random.default_rng(0).integers(0, 100, 200)
 GAPS = np.arange(200) % 37 == 5
@@ -121,3 +122,41 @@ def test_no_window_spans_pooled_trials(missing):
     assert_allclose(
         pattern_counts(pd.DataFrame(trials.T), 3, 2, pool="columns", missing=missing), pooled
     )
+
+
+STEPS = np.array([3, 0, 7, 7, 1, 20, 2])
+
+
+@pytest.mark.parametrize(
+    ("data", "unit"),
+    [
+        ([Decimal(int(k)) / 10 for k in STEPS], 0.1),
+        ([10**30 + int(k) for k in STEPS], 1),
+        ([Decimal(1) + Decimal(int(k)) / 10**25 for k in STEPS], 1e-25),
+        (-(2**62) + STEPS, 1),
+        (2**64 - 99 + STEPS.astype("u8"), 1),
+        (np.ma.masked_equal([*(2**62 + STEPS), 0], 0), 1),
+        (1 + STEPS * np.finfo(np.longdouble).eps, float(np.finfo(np.longdouble).eps)),
+    ],
+)
+def test_values_beyond_float64_keep_their_steps(data, unit):
+    floats = as_floats(as_values(data, "x"))
+    assert_allclose(np.diff(floats[:7]), unit * np.diff(STEPS), rtol=1e-12)
+
+
+def test_values_of_any_size_keep_their_order():
+    for data in (
+        np.array([-(2**63), -(2**63) + 1, -1, 0, 1, 2**63 - 2, 2**63 - 1]),
+        [-(10**400) - 1, -(10**400), Decimal("1e-400"), Decimal("2e-400"), 0.5, 10**400],
+    ):
+        floats = as_floats(as_values(data, "x"))
+        assert np.isfinite(floats).all()
+        assert (np.diff(floats) > 0).all()
+
+
+@pytest.mark.parametrize(
+    "wrap", [list, np.array, pd.Series, lambda x: pd.array(x, "Int32"), lambda x: [*x, None]]
+)
+def test_the_integer_na_of_r_is_named_in_any_container(wrap):
+    with pytest.warns(UserWarning, match="-2147483648.*NA.*reticulate"):
+        pattern_counts(wrap([3, 1, -(2**31), 4, 1, 5]))
