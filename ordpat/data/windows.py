@@ -9,7 +9,7 @@ import pandas as pd
 
 from ordpat import _checks
 from ordpat._typing import Array
-from ordpat.data import limits
+from ordpat.data import floatlabels, limits
 from ordpat.data.durations import (
     DAY,
     NANOSECONDS,
@@ -25,6 +25,8 @@ from ordpat.data.timeaxis import TimeAxis
 Cut = tuple[Array, Array, pd.Index]  # starts, stops, labels
 _MOST_EMPTY = 100_000  # windows beyond the number of samples
 _SMALLEST_RESULT = 64  # bytes
+_MEAN_MONTH, _LONGEST_MONTH = 365.25 / 12 * DAY, 31 * DAY + NANOSECONDS["h"]
+_FRIDAY = 4
 _LONGER_STEP = "use a longer step"
 
 
@@ -114,7 +116,8 @@ def _by_duration(time: TimeAxis, start: int, stop: int, size: int, step: int) ->
             "size and step must be at least the time between samples, "
             + duration_text(usual * tick)
         )
-    count = max(int((elapsed[-1] + usual + slack - width) // stride) + 1, 0)
+    end = elapsed[-1] + usual + _weekend_after(time, start, stop) / tick
+    count = max(int((end + slack - width) // stride) + 1, 0)
     if count > len(elapsed) + _MOST_EMPTY:
         at = start + int(np.diff(elapsed).argmax())
         raise ValueError(
@@ -131,7 +134,9 @@ def _by_duration(time: TimeAxis, start: int, stop: int, size: int, step: int) ->
 def _labels_every(time: TimeAxis, start: int, step: int, count: int) -> pd.Index:
     assert time.labels is not None
     if time.dates is None:
-        return pd.Index(time.labels[start] + np.arange(count) * float(step) / time.tick("size"))
+        first = float(str(time.labels[start]))  # the decimal that a single-precision stamp means
+        offsets = np.arange(count) * float(step) / time.tick("size")
+        return pd.Index(floatlabels.as_decimals(first + offsets))
     origin = time.dates[start]
     if is_cftime(time.dates):
         later = [origin + datetime.timedelta(microseconds=k * step // 1000) for k in range(count)]
@@ -162,27 +167,51 @@ def _by_calendar(time: TimeAxis, start: int, stop: int, size: int, step: int) ->
             "size is in months or years, but the time stamps are not dates: give a number of "
             "samples or a fixed duration such as '365D', or index the data by dates"
         )
-    dates, usual = time.dates[start:stop], time.rhythm(start, stop)[0] * time.tick("size")
-    origin, last = dates[0], dates[-1]
-    slack = 0.0
+    dates, (usual, slack) = time.dates[start:stop], time.rhythm(start, stop)
+    usual, slack, origin = usual * time.tick("size"), slack * time.tick("size"), dates[0]
     if usual >= 28 * DAY:  # such stamps mark a month by any of its days
-        origin, slack = origin.replace(day=1, hour=0, minute=0, second=0, microsecond=0), 3.0 * DAY
-    if usual > 31 * DAY * min(size, step):
+        origin = _start_of_month(origin)
+    if usual > _LONGEST_MONTH * min(size, step):
         raise ValueError(
             f"size and step must be at least the time between samples, {duration_text(usual)}"
         )
-    reach = datetime.timedelta(microseconds=(usual + slack) / 1000)
-    months = 12 * (last.year - origin.year) + last.month - origin.month + int(usual / DAY / 28) + 1
+    end = _next_stamp(dates, usual + slack + _weekend_after(time, start, stop))
+    months = 12 * (end.year - origin.year) + end.month - origin.month
     firsts = [
         month
         for month in range(0, months - size + 1, step)
-        if _months_later(origin, month + size) - last <= reach
+        if _months_later(origin, month + size) <= end
     ]
     if not firsts:
         return _by_count(time, start, start, 1, 1)
     edges = [[_months_later(origin, month + extra) for month in firsts] for extra in (0, size)]
     starts, stops = (start + dates.searchsorted(pd.Index(at)) for at in edges)
     return starts, stops, _like_labels(time, edges[0])
+
+
+def _next_stamp(dates: pd.Index, reach: float) -> Any:
+    """The time up to which the data are complete, ``reach`` nanoseconds being the usual step."""
+    last, months = dates[-1], round(reach / _MEAN_MONTH)
+    is_monthly = reach >= 28 * DAY and abs(reach - months * _MEAN_MONTH) < 3 * DAY
+    if is_monthly and np.diff([12 * date.year + date.month for date in dates]).all():
+        return _months_later(_start_of_month(last), months)
+    end = last + datetime.timedelta(microseconds=reach / 1000)
+    if getattr(last, "tz", None) is None or reach <= NANOSECONDS["h"]:
+        return end
+    return end + max(last.utcoffset() - end.utcoffset(), datetime.timedelta(0))  # a day of 25 hours
+
+
+def _weekend_after(time: TimeAxis, start: int, stop: int) -> int:
+    """In nanoseconds: a series of working days that ends on a Friday lacks nothing until Monday."""
+    if not isinstance(time.dates, pd.DatetimeIndex) or time.dates[stop - 1].day_of_week != _FRIDAY:
+        return 0
+    is_daily = round(time.rhythm(start, stop)[0] * time.tick("size") / DAY) == 1
+    days = time.dates[start:stop].day_of_week if is_daily else ()
+    return 2 * DAY * int(len(days) > 5 and max(days) == _FRIDAY)
+
+
+def _start_of_month(date: Any) -> Any:
+    return date.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
 
 
 def _months_later(date: Any, months: int) -> Any:
