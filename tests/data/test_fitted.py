@@ -134,3 +134,25 @@ def test_arch_gives_standardised_residuals(labelled):
     assert "standardised" in str(res.summary())
     with pytest.raises(TypeError, match="fit a volatility model"):
         OrdinalSymmetryTest(model)
+
+
+@pytest.mark.parametrize("name", ["OLS", "ols formula", "gee formula", "mixedlm formula"])
+@pytest.mark.parametrize("index", [range(N), range(N, 0, -1), range(5, 3 * N + 5, 3)])
+@pytest.mark.parametrize("holes", [[], [0, 44, 45]])
+def test_rows_left_out_before_the_model_saw_them_stay_gaps(name, index, holes):
+    data, kept = table(holes, index), np.arange(N) % 10 != 9
+    fitted = MODELS[name](data[kept]).fit()
+    res = OrdinalSymmetryTest(fitted, delay=[1, 3]).fit()
+    assert_array_equal(res.counts, pattern_counts(fitted.resid.reindex(index), 3, [1, 3]))
+    assert "subset=" in str(res.summary())
+
+
+def test_a_subset():
+    data = pd.DataFrame(simulate.ar(600, 0.5, size=2, rng=0).T, columns=["y", "x"])
+    rows = np.arange(600)
+    for subset, nobs in ((rows % 10 != 9, 420), (rows % 3 == 1, 198), (rows >= 100, 498)):
+        assert OrdinalSymmetryTest(smf.ols("y ~ x", data, subset).fit()).fit().nobs == nobs
+    dated = smf.ols("y ~ x", data.set_index(pd.date_range("2020", periods=600)), rows % 10 != 9)
+    text = " ".join(str(OrdinalSymmetryTest(dated.fit()).fit().summary()).split())
+    assert "not taken as gaps: 59" in text
+    assert OrdinalSymmetryTest(dated.fit(), max_gap="1D").fit().nobs == 420

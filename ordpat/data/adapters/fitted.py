@@ -12,6 +12,16 @@ from ordpat.data.recording import Axes, Recording, Stamps
 from ordpat.data.residuals import RESIDUALS_NOTE, warn_of_broken_ties
 from ordpat.data.timeaxis import TimeAxis
 
+_SPARSEST = 100  # rows for each one kept; sparser integers are no row numbers
+_LEFT_OUT = (
+    "Rows that the numbers in the index skip, as after subset=, were taken as missing: {:,}. If "
+    "they are no gaps in time, fit the model after reset_index(drop=True)."
+)
+_VACANT = (
+    "Time stamps that the residuals skip were not taken as gaps: {:,}. If they are gaps, as after "
+    "subset=, give max_gap."
+)
+
 
 def adapt(results: Any, axes: Axes, what: str) -> Recording:
     resid = getattr(results, "resid", None)
@@ -29,6 +39,9 @@ def adapt(results: Any, axes: Axes, what: str) -> Recording:
         table = table.iloc[burn:]
         notes.append(f"Start-up residuals of the filter were left out: {burn}.")
     rows, index, ndropped = _rows(model, table, is_labelled)
+    if is_labelled and axes.max_gap is None:
+        rows, index, on_rows = _with_rows_left_out(table.index, rows, index)
+        notes += on_rows
     observed = getattr(model, "endog", getattr(results, "observed", None))
     response = _last_rows(observed, table.shape)
     groups = _last_rows(getattr(model, "groups", None), (len(table), 1))
@@ -89,6 +102,31 @@ def _rows(model: Any, table: pd.DataFrame, is_labelled: bool) -> tuple[Array, An
     if is_labelled and not len(dropped) and not forgets:
         return np.arange(len(table)), table.index, 0
     return rows, None, len(dropped)
+
+
+def _with_rows_left_out(
+    labels: pd.Index, rows: Array, index: pd.Index | None
+) -> tuple[Array, pd.Index | None, list[str]]:
+    """A model keeps no trace of ``subset=``, but row numbers show what was left out."""
+    known, count = (labels, np.ptp(rows) + 1) if index is None else (index, len(index))
+    time = TimeAxis.arrange(Stamps(known, known.name), len(known))[0]
+    if len(known) < 3:
+        return rows, index, []
+    if time.is_time:  # whose vacancies may as well be holidays
+        places = time.grid_places()
+        vacant = 0 if places is None else places[-1] + 1 - count
+        return rows, index, [_VACANT.format(vacant)] * bool(vacant > 0)
+    if known.dtype.kind not in "iu" or known.hasnans:
+        return rows, index, []
+    numbers = known.to_numpy(np.int64)
+    steps, counts = np.unique(np.diff(numbers), return_counts=True)
+    step = int(steps[counts.argmax()])  # more than 1 for one series of a long table
+    if not step or (steps % step).any() or (steps // step < 1).any():
+        return rows, index, []
+    full = pd.RangeIndex(numbers[0], numbers[-1] + step, step, name=known.name)
+    if not count < len(full) <= _SPARSEST * count:
+        return rows, index, []
+    return full.get_indexer(labels), full, [_LEFT_OUT.format(len(full) - count)]
 
 
 def _lost_labels(
