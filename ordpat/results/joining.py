@@ -10,8 +10,10 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.core import status
 from ordpat.data import limits
+from ordpat.data.durations import calendar_months, duration, duration_text, nanoseconds
 from ordpat.data.layout import Layout
 from ordpat.records import Records
+from ordpat.results import matching
 from ordpat.results.base import Results
 
 Kind = TypeVar("Kind", bound=Results)
@@ -60,7 +62,7 @@ def concat(
             )
     parts = {key: res._in_memory() for key, res in given.items()}
     _check_alike(parts, keys)
-    records = list(parts.values())
+    records = matching.matched(kind._aligned(list(parts.values())))
     layouts = [part.layout for part in records]
     is_xarray = all(layout.kind == "xarray" for layout in layouts)
     layout, positions = (_crossed if is_xarray else _stacked)(layouts, keys)
@@ -94,12 +96,14 @@ def _keys(keys: list[Any], names: Any) -> pd.MultiIndex:
     names = list(names) if isinstance(names, list | tuple) else [names]
     if len(set(names)) < len(names) or any(len(key) != len(names) for key in tuples):
         raise ValueError(f"names={names} must give a different name to each part of every key")
+    for name, labels in zip(names, zip(*tuples, strict=True), strict=True):
+        matching.refuse_lookalikes(name, [[label] for label in labels])
     return pd.MultiIndex.from_tuples(tuples, names=names)
 
 
 def _check_alike(parts: dict[Any, Records], keys: pd.MultiIndex) -> None:
     def described(records: Records) -> dict[str, Any]:
-        cuts = {name: records.options.get(name) for name in _CUTS}
+        cuts = {name: _cut(records.options.get(name)) for name in _CUTS}
         return {**records.settings, **cuts, "the set of labels": set(records.layout.levels)}
 
     (first_key, first), *others = ((key, described(part)) for key, part in parts.items())
@@ -113,6 +117,16 @@ def _check_alike(parts: dict[Any, Records], keys: pd.MultiIndex) -> None:
     layout = parts[first_key].layout
     if clash := set(keys.names) & {*layout.levels, *layout.dims, *layout.labels_along()}:
         raise ValueError(f"the results already have a label {clash.pop()!r}: choose other names")
+
+
+def _cut(text: str | None) -> str | None:
+    """So that windows of "0.1s" and of "100ms" are the same setting."""
+    if months := calendar_months(text):
+        return f"{months}M"
+    try:
+        return duration_text(nanoseconds(duration(text, "size")))
+    except (TypeError, ValueError):
+        return text
 
 
 def _stacked(layouts: list[Layout], keys: pd.MultiIndex) -> tuple[Layout, Array]:

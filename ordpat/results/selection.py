@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat import _checks
 from ordpat._typing import Array
+from ordpat.data import floatlabels
+from ordpat.data.durations import NANOSECONDS, is_duration, nanoseconds, signed_duration, unit_named
 from ordpat.data.layout import Layout
 from ordpat.records import Records
-from ordpat.report.wording import label_text
+from ordpat.report.formatting import label_text
 
 _SETTINGS = ("delay", "measure")  # dimensions that are also settings
 
@@ -24,7 +27,7 @@ def select(records: Records, labels: dict[Any, Any]) -> Records:
 def _select(records: Records, name: Hashable, wanted: Any) -> Records:
     layout = records.layout
     axis, labels = _find(layout, name)
-    positions = _positions(labels, name, wanted)
+    positions = _positions(labels, name, wanted, layout.units if name == layout.window else None)
     everything = [np.arange(size) for size in layout.shape]
     layout = layout.take([*everything[:axis], positions, *everything[axis + 1 :]])
     values = records.values[(slice(None),) * axis + (positions,)]
@@ -56,17 +59,33 @@ def _is_list(labels: pd.Index, wanted: Any) -> bool:
     return pd.api.types.is_list_like(wanted) and getattr(wanted, "ndim", 1) > 0 and not is_label
 
 
-def _positions(labels: pd.Index, name: Hashable, wanted: Any) -> Array:
+def _as_label(label: Any, labels: pd.Index, name: Hashable, units: Any) -> Any:
+    """A duration as exactly that, where pandas would take "1s" for all of that second; and a number
+    as the label that it equals but for rounding.
+    """
+    if isinstance(label, slice):
+        start, stop = (_as_label(end, labels, name, units) for end in (label.start, label.stop))
+        return slice(start, stop, label.step)
+    label, unit = label.values[()] if hasattr(label, "dims") else label, unit_named(units)
+    if is_duration(label) and (labels.dtype.kind == "m" or (labels.dtype.kind in "iuf" and unit)):
+        hint = f"{name} must be a duration such as '30s', not {label!r}"
+        label = pd.Timedelta(0) if label == "0" else signed_duration(label, hint)
+        label = label if labels.dtype.kind == "m" else nanoseconds(label) / NANOSECONDS[str(unit)]
+    if labels.dtype.kind == "f" and _checks.is_number(label):
+        known = np.asarray(labels, getattr(labels.dtype, "numpy_dtype", labels.dtype))
+        tolerance = max(floatlabels.rounding(known), floatlabels.rounding(np.ravel(label + 0.0)))
+        return floatlabels.snapped(np.array([label], np.float64), known, tolerance)[0]
+    return label
+
+
+def _positions(labels: pd.Index, name: Hashable, wanted: Any, units: Any) -> Array:
     codes, distinct = labels.factorize(sort=isinstance(wanted, slice) and labels.dtype.kind != "O")
     lookup = pd.Series(np.arange(len(distinct)), distinct)
     found = []
     for label in wanted if _is_list(labels, wanted) else [wanted]:
-        label = label.values[()] if hasattr(label, "dims") else label
-        if distinct.dtype.kind == "f" and isinstance(label, int | float):  # 0.1 + 0.2 is 0.3 here
-            close = distinct[np.isclose(distinct, label, rtol=1e-14, atol=1e-12)]
-            label = close[0] if len(close) else label
+        exact = _as_label(label, distinct, name, units)
         try:
-            found.append(np.ravel(lookup.loc[label]))
+            found.append(np.ravel(lookup.loc[exact]))
         except (KeyError, TypeError, ValueError):
             found.append(np.empty(0, np.int64))
         if not len(found[-1]):
