@@ -8,6 +8,7 @@ import pandas as pd
 from ordpat import _checks
 from ordpat.data.layout import Layout
 from ordpat.data.recording import Axes, Recording, Stamps
+from ordpat.data.sharing import copies_note
 from ordpat.data.timeaxis import TimeAxis
 from ordpat.data.values import as_values
 
@@ -43,7 +44,7 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
     channels = Layout("array")
     for i, length in enumerate(shape):
         channels = channels.with_axis(f"dim_{i}" if shape[1:] else "series", pd.RangeIndex(length))
-    return Recording(values, channels)
+    return Recording(values, channels, notes=copies_note(values))
 
 
 def _refuse_lost_order(items: Any, what: str) -> None:

@@ -1,7 +1,7 @@
 """MNE's Raw, Epochs and Evoked."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import mne
@@ -9,25 +9,28 @@ import numpy as np
 import xarray as xr
 
 from ordpat._typing import Array
-from ordpat.data.adapters import xarrays
-from ordpat.data.recording import Axes, Recording, Stream
+from ordpat.data import sharing
+from ordpat.data.adapters import mnegaps, xarrays
+from ordpat.data.recording import Axes, Recording
+from ordpat.data.values import spoken
 
-# MNE's, EEGLAB's and BrainVision's marks for the place where two recordings meet.
-_JOINS = ("edge", "bad boundary", "boundary", "new segment")
-Mark = tuple[Any, float, float, bool]  # channels, onset and end in seconds, whether it is bad
+_OFF_THE_HALF = 1e-3  # so that events on half samples all round the same way
 
 
 def adapt(data: Any, axes: Axes, what: str) -> Recording:
     if not isinstance(data, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked):
         raise TypeError(f"{what} must be MNE's Raw, Epochs or Evoked, not {type(data).__name__}")
     picks, notes = _good_channels(data.info, what)
+    notes += _upsampled(data, picks)
     names = [data.ch_names[i] for i in picks]
     coords: dict[str, Any] = {"channel": names, "time": ("time", data.times, {"units": "s"})}
-    dims, joins, stream = ["channel", "time"], np.empty(0, np.int64), None
+    dims, joins, stream, onsets = ["channel", "time"], np.empty(0, np.int64), None, None
     if isinstance(data, mne.BaseEpochs):
         epochs = data if data.preload else data.copy()  # reading drops rejected epochs in place
         values = epochs.get_data(picks, copy=True, verbose="error")
-        _mask_epochs(values, epochs, names)
+        if axes.pool == "epoch" and len(values):
+            onsets = _onsets(epochs, values.swapaxes(0, 1))
+        notes += mnegaps.mask_epochs(values, epochs, names)
         events = {code: name for name, code in epochs.event_id.items()}
         coords["epoch"] = np.array(epochs.selection)
         coords["event"] = "epoch", [events.get(code, str(code)) for code in epochs.events[:, 2]]
@@ -35,20 +38,19 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
     elif isinstance(data, mne.Evoked):
         values = data.get_data(picks)
     else:
-        stream, joins = _stream(data, picks, names)
+        stream, joins, on_gaps = mnegaps.read_raw(data, picks, names)
+        notes += on_gaps
         if data.preload or axes != Axes(max_gap=axes.max_gap, dim=axes.dim and "time"):
             values, stream = stream.read(slice(None), slice(0, data.n_times)), None
         else:
             values = np.broadcast_to(0.0, (len(picks), data.n_times))  # gives the labels a shape
-    if not isinstance(data, mne.Evoked) and any(bad for *_, bad in _marks(data, names)):
-        notes += ("Samples under BAD annotations were taken as missing.",)
-    recording = xarrays.adapt(xr.DataArray(values, coords, dims), axes, what)
+    recording = xarrays.read(xr.DataArray(values, coords, dims), axes, what)
     if recording.stamps.name != "time":
         raise ValueError(f"{what} is an MNE object, which knows its time axis: leave out axis, dim")
     return Recording(
         recording.values if stream is None else stream,
         replace(recording.channels, positions=_positions(data.info, picks)),
-        replace(recording.stamps, rate=data.info["sfreq"], joins=joins),
+        replace(recording.stamps, rate=data.info["sfreq"], joins=joins, onsets=onsets),
         notes,
     )
 
@@ -83,46 +85,41 @@ def _positions(info: Any, picks: list[int]) -> dict[str, list[float]] | None:
     return found or None
 
 
-def _marks(data: Any, names: list[str]) -> Iterator[Mark]:
-    for mark in data.annotations or ():
-        text = mark["description"].lower()
-        if text.startswith(("bad", *_JOINS)):
-            channels = np.isin(names, mark.get("ch_names") or names)
-            is_bad = text.startswith("bad") and mark["duration"] > 0
-            yield channels, mark["onset"], mark["onset"] + mark["duration"] * is_bad, is_bad
+def _upsampled(data: Any, picks: list[int]) -> tuple[str, ...]:
+    """EDF, BDF and GDF give each channel its own rate, and MNE gives all the highest."""
+    raw, in_raw, rate, slow = data, picks, data.info["sfreq"], {}
+    if mnegaps.source_of(data) is not None:
+        raw, in_raw = mnegaps.source_of(data), data.picks[picks]
+    files = getattr(raw, "_raw_extras", ()), getattr(raw, "_read_picks", ())
+    for header, in_file in zip(*files, strict=False):
+        if {"n_samps", "sel", "record_length"} <= set(header):
+            seconds = header["record_length"][0] / header["record_length"][1]
+            rates = dict(enumerate(header["n_samps"][header["sel"]] / seconds))
+            for pick, place in zip(picks, in_file[in_raw], strict=True):
+                own = rates.get(place, rate)  # a channel that was added later is in no file
+                if own < rate and not np.isclose(own, rate):
+                    slow[data.ch_names[pick]] = own
+    if not slow:
+        return ()
+    listed = ", ".join(f"{name} ({own:g} Hz)" for name, own in slow.items())
+    return spoken(
+        f"channels that MNE upsampled to {rate:g} Hz: {listed}. At short delays their patterns are "
+        "those of the interpolation. Read each at its own rate, with ordpat.read_series or with "
+        "include= in MNE's reader"
+    )
 
 
-def _stream(raw: Any, picks: list[int], names: list[str]) -> tuple[Stream, Array]:
-    raw = raw if raw.preload else raw.copy()  # the user may crop theirs before we read it
-    rate, bad = raw.info["sfreq"], []
-    # Annotations can be replaced, but a Raw made of several files still knows their lengths.
-    joins = set(np.cumsum(getattr(raw, "_raw_lengths", [])).tolist())
-    for channels, *ends, is_bad in _marks(raw, names):
-        first, last = (round((end - raw.first_time) * rate) for end in ends)
-        if is_bad and last > first:
-            bad.append((channels, first, last))
-        else:
-            joins.add(first)
-
-    def read(channels: slice, times: slice) -> Array:
-        values = raw.get_data(picks[channels], times.start, times.stop, verbose="error")
-        for marked, first, last in bad:
-            stretch = slice(max(first - times.start, 0), max(last - times.start, 0))
-            values[marked[channels], stretch] = np.nan
-        return values
-
-    inner = sorted(join for join in joins if 0 < join < raw.n_times)
-    return Stream((len(picks), 1, raw.n_times), read), np.array(inner, np.int64)
-
-
-def _mask_epochs(values: Array, epochs: Any, names: list[str]) -> None:
-    """Epochs have no gaps of their own, so a join in one takes the sample that follows it."""
-    # Events count samples of the recording, before any decimation.
-    starts = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
-    for channels, *ends, _ in _marks(epochs, names):
-        firsts, lasts = (
-            np.rint((end - starts - epochs.times[0]) * epochs.info["sfreq"]).astype(np.int64)
-            for end in ends
-        )
-        for i in np.flatnonzero((lasts > 0) & (firsts < values.shape[-1])):
-            values[i, channels, max(firsts[i], 0) : max(lasts[i], firsts[i] + 1)] = np.nan
+def _onsets(epochs: Any, trials: Array) -> Array | None:
+    """Only epochs that were cut from one Raw are sure to have events that count its samples."""
+    is_sure = isinstance(epochs, mne.Epochs)
+    order = np.argsort(epochs.events[:, 0] if is_sure else epochs.selection, kind="stable")
+    events, numbers = epochs.events[order, 0], np.asarray(epochs.selection)[order]
+    # Concatenated recordings each start anew. Given no events, MNE numbers the epochs.
+    is_numbered = not is_sure and np.array_equal(np.diff(events), np.diff(numbers))
+    restarts = np.flatnonzero(np.diff(events) < 0) + 1
+    onsets = np.rint(mnegaps.event_times(epochs) * epochs.info["sfreq"] + _OFF_THE_HALF)
+    stated: list[sharing.Link] = []
+    for run in () if is_numbered else np.split(order, restarts):
+        links = [(i, j, int(onsets[j] - onsets[i])) for i, j in pairwise(run)]
+        stated += links if is_sure or sharing.bear_out(trials, links) else []
+    return sharing.onsets_of(trials, stated, is_complete=is_sure)

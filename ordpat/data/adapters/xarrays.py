@@ -1,6 +1,7 @@
 """Reading a DataArray or a Dataset."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,20 @@ import xarray as xr
 from ordpat import _checks
 from ordpat.data.layout import Layout
 from ordpat.data.recording import Axes, Recording, Stamps
+from ordpat.data.sharing import copies_note
 from ordpat.data.stamps import as_stamps, names_time
-from ordpat.data.values import as_floats, as_values, check_numeric, stack_values
+from ordpat.data.values import as_values, check_numeric, stack_values
 
 
 def adapt(data: Any, axes: Axes, what: str) -> Recording:
+    recording = read(data, axes, what)
+    if not isinstance(recording.values, np.ndarray):
+        return recording
+    return replace(recording, notes=(*recording.notes, *copies_note(recording.values)))
+
+
+def read(data: Any, axes: Axes, what: str) -> Recording:
+    """Without a look at whether trials overlap."""
     if isinstance(data, xr.Variable):
         data = xr.DataArray(data)
     if isinstance(data, xr.Dataset):
@@ -97,7 +107,9 @@ def _stamps(array: xr.DataArray, dim: Hashable, asked: Hashable) -> Stamps:
     ]
     if any((other.argsort() != labels[0].argsort()).any() for other in labels[1:]):
         raise ValueError(f"coordinates {flat} could each be time, and disagree: name one with dim=")
-    index = labels[0] if labels[0].nlevels > 1 else labels[0].rename(flat[0])
+    index = labels[0]
+    if index.nlevels == 1 and index.name != flat[0]:  # read_series marks gaps on the name itself
+        index = index.rename(flat[0])
     return Stamps(index, flat[0], True, array[flat[0]].attrs.get("units"))
 
 
@@ -155,7 +167,9 @@ def _stack_lazily(arrays: list[Any]) -> Any:
 
 
 def _exact_floats(block: Any) -> Any:
-    floats = as_floats(block)
-    if not np.array_equal(floats, block, equal_nan=True):  # ranks do not agree between blocks
+    floats = block.astype(np.float64)
+    with np.errstate(invalid="ignore"):
+        is_exact = np.array_equal(floats.astype(block.dtype), block, equal_nan=True)
+    if not is_exact:  # no shift would agree between blocks
         raise ValueError("a variable holds values too precise for float64: test it on its own")
     return floats
