@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
-from ordpat.data.adapters import is_columnar
+from ordpat.data.adapters import as_pandas
 from ordpat.data.layout import Layout
 from ordpat.records import Records
 from ordpat.report import tables
@@ -57,10 +57,7 @@ def _aligned(
     data: Any, subject: Hashable, labels: dict[Hashable, Any], exists: Array
 ) -> pd.DataFrame:
     """``data`` with a row for each result. Its index may hold further labels, such as a visit."""
-    if is_columnar(data):
-        from ordpat.data.adapters.columnar import to_pandas
-
-        data = to_pandas(data, "data")
+    data = as_pandas(data, "data")
     data = data.to_frame() if isinstance(data, pd.Series) else data
     if not isinstance(data, pd.DataFrame):
         raise TypeError(f"data must be a table indexed by subject, not {type(data).__name__}")

@@ -281,5 +281,5 @@ def test_group_results_do_what_all_results_do(model, tmp_path, robjects):
     for part in (group, group.sel(delay=1), one, ordpat.concat([group, group])):
         assert "age" in text(part)
         part.plot().figure.canvas.draw()
-    assert len(group.plot("topomap").figure.axes) == 5  # two terms, two delays and the scale
+    assert len(group.plot("topomap").figure.axes) == 6  # for each term, two delays and a scale
     plt.close("all")
