@@ -17,7 +17,7 @@ from ordpat.data.layout import pattern_axis
 from ordpat.records import Records
 from ordpat.report import tables, wording
 from ordpat.report.display import Display
-from ordpat.results import components
+from ordpat.results import components, responses
 from ordpat.results.base import FAILURES, TIE_BIAS, Column, PValueResults, fields
 from ordpat.results.coefficients import stacked_coefficients
 from ordpat.results.patternfields import PatternFields
@@ -59,6 +59,7 @@ class TestResults(PatternFields, PValueResults):
     __test__ = False
     __slots__ = ()
     _warning_rules = (FAILURES, TIE_BIAS)
+    _responses = responses.OF_TESTS
     _own_plots = ("patterns", "null", "components")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("statistic", "pvalue"),
