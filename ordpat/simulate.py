@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from ordpat import _checks
+from ordpat._docs import documented
 from ordpat._typing import Array, Seed
 
 __all__ = ["IRREVERSIBLE", "REVERSIBLE", "ar", "fgn", "ma", "process", "threshold", "with_marginal"]
@@ -59,6 +60,7 @@ def _filtered(
     return np.ascontiguousarray(signal.lfilter(numerator, denominator, noise)[..., burn:])
 
 
+@documented
 def ar(
     n: int,
     coefficients: float | Sequence[float],
@@ -69,9 +71,26 @@ def ar(
 ) -> Array:
     """The autoregression ``x[t] = a_1 x[t-1] + ... + e[t]``.
 
-    ``innovations`` is ``"normal"``, ``"uniform"``, ``"cauchy"``, ``"exponential"``,
-    ``"lognormal"``, ``"chi2"``, ``"gamma(8)"`` or ``"gamma(50)"``, each centred, or a function of
-    a generator and a shape.
+    Parameters
+    ----------
+    $n
+    coefficients : float or sequence of float
+        ``a_1, a_2, ...``, which must give a stationary process.
+    $innovations, $size, $rng
+
+    Returns
+    -------
+    ndarray
+        Shaped ``(n,)``, or ``(size, n)``.
+
+    See Also
+    --------
+    ma : A moving average.
+
+    Notes
+    -----
+    With normal innovations the process is reversible, and with any others it is not, unless all
+    coefficients are zero.
 
     Examples
     --------
@@ -82,6 +101,7 @@ def ar(
     return _filtered([1], [1, *-np.atleast_1d(coefficients)], n, innovations, size, rng)
 
 
+@documented
 def ma(
     n: int,
     coefficients: float | Sequence[float],
@@ -90,7 +110,23 @@ def ma(
     size: int | None = None,
     rng: Seed = None,
 ) -> Array:
-    """The moving average ``x[t] = e[t] + b_1 e[t-1] + ...``, with innovations as in `ar`.
+    """The moving average ``x[t] = e[t] + b_1 e[t-1] + ...``.
+
+    Parameters
+    ----------
+    $n
+    coefficients : float or sequence of float
+        ``b_1, b_2, ...``.
+    $innovations, $size, $rng
+
+    Returns
+    -------
+    ndarray
+        Shaped ``(n,)``, or ``(size, n)``.
+
+    See Also
+    --------
+    ar : An autoregression.
 
     Examples
     --------
@@ -101,8 +137,29 @@ def ma(
     return _filtered([1, *np.atleast_1d(coefficients)], [1, 0], n, innovations, size, rng)
 
 
+@documented
 def fgn(n: int, hurst: float = 0.8, *, size: int | None = None, rng: Seed = None) -> Array:
     """Fractional Gaussian noise of unit variance, exactly, by circulant embedding.
+
+    Parameters
+    ----------
+    $n
+    hurst : float, default 0.8
+        The Hurst exponent, between 0 and 1. Above 0.5 the process has long memory.
+    $size, $rng
+
+    Returns
+    -------
+    ndarray
+        Shaped ``(n,)``, or ``(size, n)``.
+
+    See Also
+    --------
+    ar : A process with short memory.
+
+    Notes
+    -----
+    The autocovariance at lag k is :math:`(|k+1|^{2H} - 2|k|^{2H} + |k-1|^{2H}) / 2`.
 
     Examples
     --------
@@ -112,6 +169,7 @@ def fgn(n: int, hurst: float = 0.8, *, size: int | None = None, rng: Seed = None
     """
     if not _checks.is_number(hurst) or not 0 < hurst < 1:
         raise ValueError(f"hurst must lie strictly between 0 and 1, not {hurst!r}")
+    n = _checks.integer(n, "n")
     shape = _shape(n, size, extra=n)
     lags = np.arange(n + 1.0)
     power = 2 * hurst
@@ -121,8 +179,22 @@ def fgn(n: int, hurst: float = 0.8, *, size: int | None = None, rng: Seed = None
     return np.ascontiguousarray(np.fft.irfft(np.fft.rfft(noise) * gain)[..., :n])
 
 
+@documented
 def threshold(n: int, *, size: int | None = None, rng: Seed = None) -> Array:
     """The irreversible threshold model ``x' = (0.5 if x < 1 else -0.4) x + e``.
+
+    Parameters
+    ----------
+    $n, $size, $rng
+
+    Returns
+    -------
+    ndarray
+        Shaped ``(n,)``, or ``(size, n)``.
+
+    See Also
+    --------
+    ar : A linear process.
 
     Examples
     --------
@@ -138,6 +210,24 @@ def threshold(n: int, *, size: int | None = None, rng: Seed = None) -> Array:
 
 def with_marginal(x: Array, distribution: Any) -> Array:
     """Map standard normal samples, increasingly, to a frozen ``scipy.stats`` distribution.
+
+    No ordinal pattern changes.
+
+    Parameters
+    ----------
+    x : ndarray
+        Samples whose marginal law is standard normal.
+    distribution : frozen distribution
+        Such as ``scipy.stats.expon()``.
+
+    Returns
+    -------
+    ndarray
+        Shaped like ``x``.
+
+    See Also
+    --------
+    fgn : A Gaussian process of unit variance.
 
     Examples
     --------
@@ -195,8 +285,25 @@ REVERSIBLE = tuple(_REVERSIBLE)
 IRREVERSIBLE = tuple(_IRREVERSIBLE)
 
 
+@documented
 def process(name: str, n: int, *, size: int | None = None, rng: Seed = None) -> Array:
     """One of the calibration processes, by its name in `REVERSIBLE` or `IRREVERSIBLE`.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"walk"``, ``"alpha"`` or ``"ar(0.5)-exponential"``. The manual's page on
+        calibration defines them all.
+    $n, $size, $rng
+
+    Returns
+    -------
+    ndarray
+        Shaped ``(n,)``, or ``(size, n)``.
+
+    See Also
+    --------
+    ar : An autoregression of your own.
 
     Examples
     --------

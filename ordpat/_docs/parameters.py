@@ -49,6 +49,14 @@ alpha : float, default 0.05
     The significance level. Intervals have the confidence ``1 - alpha``.
 adjust : str, optional
     How the p-values of many tests are adjusted: a ``method`` of ``adjust_pvalues``.
+n : int
+    The length of a series.
+innovations : str or callable, default "normal"
+    The law of ``e``, centred: ``"normal"``, ``"uniform"``, ``"cauchy"``, ``"exponential"``,
+    ``"lognormal"``, ``"chi2"``, ``"gamma(8)"`` or ``"gamma(50)"``. Or a function of a generator
+    and a shape.
+size : int, optional
+    The number of independent series.
 """
 
 PARAMETERS = {entry.split()[0]: entry for entry in re.split(r"\n(?=\w)", _ENTRIES.strip())}

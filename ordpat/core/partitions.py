@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ordpat import _checks
+from ordpat._docs import documented
 from ordpat._typing import Array
 from ordpat.core.patterns import check_order, pattern_index, pattern_labels, rank_vectors
 
@@ -17,6 +18,7 @@ SYMMETRIES = ("reversal", "reflection", "gaussian", "uniform")
 _EXAMPLE = '[["123", "321"], ["132", "231"]]'
 
 
+@documented
 class Partition:
     """Classes of patterns that are equally likely under the null hypothesis.
 
@@ -28,6 +30,14 @@ class Partition:
     convention : {"rank", "argsort"}
         Whether the patterns given are rank vectors or sorting permutations. The values
         ``(5.0, 6.3, 2.9)`` have ranks 231 and sorting permutation 312. Output is always in ranks.
+
+    See Also
+    --------
+    OrdinalSymmetryTest : Takes a partition as its ``symmetry``.
+
+    References
+    ----------
+    $Betken2026
 
     Examples
     --------
@@ -58,7 +68,19 @@ class Partition:
 
     @classmethod
     def named(cls, symmetry: str, order: int = 3) -> "Partition":
-        """The partition for ``"reversal"``, ``"reflection"``, ``"gaussian"`` or ``"uniform"``."""
+        """The partition of a named symmetry.
+
+        Parameters
+        ----------
+        symmetry : {"reversal", "reflection", "gaussian", "uniform"}
+            A class holds a pattern and its time reversal, its upside-down image, both, or all.
+        $order
+
+        Returns
+        -------
+        Partition
+            Its `name` is ``symmetry``.
+        """
         return _named(_checks.choice(symmetry, "symmetry", SYMMETRIES), check_order(order))
 
     def _assign(self, name: str, order: int, keys: Array) -> None:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ordpat._docs import documented
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
-from ordpat._typing import Seed
+from ordpat._typing import Seed, Table
 from ordpat.core.moments.estimators import Hac
 from ordpat.core.scores.contrasts import contrast_space
 from ordpat.core.settings import DEFAULT_ORDER, check_symmetry
@@ -16,6 +17,7 @@ from ordpat.data.recording import Axes
 from ordpat.models.base import Model
 
 
+@documented
 def pattern_counts(
     x: Any,
     order: int = 3,
@@ -29,15 +31,33 @@ def pattern_counts(
     max_gap: Any = None,
     rng: Seed = None,
     workers: int | None = None,
-) -> Any:
+) -> Table:
     """Count all d! ordinal patterns, labelled by rank vector, in lexicographic order.
 
-    The arguments are those of `OrdinalSymmetryTest` and its ``fit``.
+    Parameters
+    ----------
+    x : array_like, pandas, polars, pyarrow, xarray or MNE object, fitted model or R vector
+        One series or many, as for `OrdinalSymmetryTest`.
+    $order, $delay, $ties, $missing, $axis, $dim, $pool, $max_gap, $rng, $workers
 
     Returns
     -------
     Series, DataFrame, DataArray or ndarray
         A Series for one series. For a batch, the input's kind, with the patterns last.
+
+    See Also
+    --------
+    pattern_covariance : The long-run covariance of the frequencies.
+    OrdinalMeasure : Entropy and other functions of them, with errors.
+
+    Notes
+    -----
+    The values (5.0, 6.3, 2.9) have the pattern 231. Software that labels a pattern by its sorting
+    permutation calls it 312. Split ties give fractional counts.
+
+    References
+    ----------
+    $Bandt2002
 
     Examples
     --------
@@ -57,6 +77,7 @@ def pattern_counts(
     return records.layout.label(records.values["counts"], "counts", pattern_axis(embedding.order))
 
 
+@documented
 def pattern_covariance(
     x: Any,
     order: int = DEFAULT_ORDER,
@@ -74,18 +95,40 @@ def pattern_covariance(
     max_gap: Any = None,
     rng: Seed = None,
     workers: int | None = None,
-) -> Any:
-    """The long-run covariance Omega of the pattern indicators, d! by d!, uncorrected.
+) -> Table:
+    r"""The long-run covariance Omega of the pattern indicators, d! by d!, uncorrected.
 
-    It equals ``n * sandwich::lrvar(Y, prewhite = FALSE, adjust = FALSE, ...)`` in R. The arguments
-    are those of `OrdinalSymmetryTest` and its ``fit``. ``symmetry`` matters only to the automatic
-    bandwidths, which are fitted to its contrasts.
+    Parameters
+    ----------
+    x : array_like, pandas, polars, pyarrow, xarray or MNE object, fitted model or R vector
+        One series or many, as for `OrdinalSymmetryTest`.
+    $order, $delay, $kernel, $bandwidth, $center
+    symmetry : str, Partition or list of classes, default "reversal"
+        Matters only to the automatic bandwidths, which are fitted to its contrasts.
+    $ties, $missing, $axis, $dim, $pool, $max_gap, $rng, $workers
 
     Returns
     -------
     DataFrame, DataArray or ndarray
         A DataFrame for one series, with the bandwidth used in ``attrs["bandwidth"]``. For a batch,
         the input's kind, with the two pattern axes last.
+
+    See Also
+    --------
+    pattern_counts : The counts themselves.
+
+    Notes
+    -----
+    With the indicators :math:`Y_t`, their mean :math:`p`, a kernel :math:`k` and a bandwidth
+    :math:`b` (Andrews 1991),
+
+    .. math:: \Omega = \frac{1}{n} \sum_{s,t} k((t - s) / b) (Y_s - p)(Y_t - p)^\top.
+
+    It equals ``n * sandwich::lrvar(Y, prewhite = FALSE, adjust = FALSE, ...)`` in R.
+
+    References
+    ----------
+    $Andrews1991
 
     Examples
     --------
