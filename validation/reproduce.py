@@ -1,4 +1,7 @@
-"""`make reproduce`: rerun the paper's experiments and the calibration, and write both pages."""
+"""`make reproduce`: rerun the paper's experiments and the calibration, and write both pages.
+
+It ends by printing which targets were met.
+"""
 
 import os
 import sys
@@ -11,6 +14,8 @@ from tqdm import tqdm
 
 from validation import calibration, changes, groups, intervals, pages, paper
 
+TOPICS = calibration, intervals, changes, groups
+
 
 def main() -> None:
     if not os.environ.get("ORDPAT_DATA"):
@@ -18,13 +23,10 @@ def main() -> None:
     folder = Path(os.environ["ORDPAT_DATA"])
     futures: dict[str, Future] = {}
 
-    def write(run: Callable[..., Any]) -> dict[str, dict[str, str]]:
-        topics = calibration, intervals, changes, groups
-        blocks = {name: text for x in topics for name, text in x.blocks(run, folder).items()}
-        blocks["targets"] = pages.target_table(
-            row for x in topics for row in x.targets(run, folder)
-        )
-        return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}
+    def write(run: Callable[..., Any]) -> tuple[dict[str, dict[str, str]], str]:
+        blocks = {name: text for x in TOPICS for name, text in x.blocks(run, folder).items()}
+        targets = pages.target_table(row for x in TOPICS for row in x.targets(run, folder))
+        return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}, targets
 
     # The pages are laid out twice: first to learn which experiments they need, then with results.
     with ProcessPoolExecutor() as pool:
@@ -38,10 +40,11 @@ def main() -> None:
         write(lambda *args, **options: submit(*args, **options) and _Pending())
         for future in tqdm(as_completed(futures.values()), total=len(futures), unit="experiment"):
             future.result()
-        written = write(lambda *args, **options: submit(*args, **options).result())
+        written, targets = write(lambda *args, **options: submit(*args, **options).result())
     for page, blocks in written.items():
         pages.fill(page, blocks)
     paper.draw_figure(pages.DOCS / "figures" / "limit-laws.png")
+    print(targets)
 
 
 class _Pending(float):
