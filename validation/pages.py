@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ordpat._docs.bibliography import citations
+
 DOCS = Path(__file__).parent.parent / "docs"
 Run = Callable[..., Any]  # calls an experiment with the arguments that follow it
 Target = tuple[str, Sequence[float], float, float]  # what, its measurements, the least, the most
@@ -60,3 +62,10 @@ def fill(page: str, blocks: Mapping[str, str]) -> None:
         start = text.index(f"<!-- {name} -->") + len(f"<!-- {name} -->")
         text = f"{text[:start]}\n\n{content}\n\n{text[text.index('<!-- end -->', start) :]}"
     path.write_text(text, encoding="utf-8")
+
+
+def bibliography() -> str:
+    def entry(citation: str) -> str:
+        return "- " + re.sub(r"https://\S+", r"<\g<0>>", citation)
+
+    return "\n".join(map(entry, sorted(citations().values())))
