@@ -1,15 +1,20 @@
-"""`make vignettes`: run the Python blocks of the README and vignettes, and rewrite their output.
+"""`make vignettes`: run the Python blocks of the worked pages, and rewrite their output.
 
 What a block prints goes in a text block right below it. Figures are saved by the blocks themselves.
+Name pages to run only those. The bibliography page is rewritten too.
 """
 
 import contextlib
 import io
 import re
+import sys
 from pathlib import Path
 
+from validation import pages
+
 ROOT = Path(__file__).parent.parent
-DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "vignettes").glob("*.md"))]
+DOCUMENTS = [ROOT / name for name in ("README.md", "docs/tutorial.md", "docs/switching.md")]
+DOCUMENTS += sorted((ROOT / "vignettes").glob("*.md"))
 _BLOCK = re.compile(r"(```python\n(.*?)```\n)(\n```text\n.*?```\n)?", re.DOTALL)
 
 
@@ -26,7 +31,7 @@ def execute(document: Path, folder: Path) -> str:
         return block[1] + (f"\n```text\n{output}\n```\n" if output else "")
 
     text = document.read_text(encoding="utf-8")
-    with contextlib.chdir(folder), plt.rc_context({"savefig.dpi": 120}):
+    with contextlib.chdir(folder), plt.rc_context({"savefig.dpi": 160}):
         for figure in re.findall(r'savefig\("(.*?)"', text):
             Path(figure).parent.mkdir(parents=True, exist_ok=True)
         text = _BLOCK.sub(run, text)
@@ -35,5 +40,6 @@ def execute(document: Path, folder: Path) -> str:
 
 
 if __name__ == "__main__":
-    for document in DOCUMENTS:
+    for document in [Path(name).resolve() for name in sys.argv[1:]] or DOCUMENTS:
         document.write_text(execute(document, document.parent), encoding="utf-8")
+    pages.fill("references.md", {"bibliography": pages.bibliography()})

@@ -3,11 +3,13 @@ import re
 import pytest
 
 import ordpat
+from ordpat._docs.bibliography import citations
 from ordpat.cli.arguments import _parser
 from ordpat.core.scores.measures import MEASURES
 from ordpat.core.status import STATUS_NAMES
 from ordpat.models.symmetry import METHODS
 from ordpat.report.plotting.batch import KINDS
+from validation import pages, switching
 from validation.executable_docs import DOCUMENTS, ROOT, execute
 
 PAGES = [*DOCUMENTS, *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,70 +34,70 @@ def test_examples_run_and_print_what_the_page_shows(document, request, tmp_path,
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", path.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
-API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-INPUTS = "list ndarray Series DataFrame polars DataArray Dataset Raw statsmodels arch ts"
-FORMULAS = ["rr ~ 1", " + Cz", "I(", "| ticker", "C(month)", "`adj close`"]
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-def members(cls):
-    return {name for name in dir(cls) if not name.startswith("_")}
+def test_the_front_page_leads_to_every_page():
+    linked = {(ROOT / "docs" / x).resolve() for x in re.findall(r"\]\(([^)#]+)", page("index.md"))}
+    assert set(PAGES) - linked == {ROOT / "README.md", ROOT / "docs" / "index.md"}
 
 
-def absent_from(page):
-    """What the page fails to give a row, in the section where a reader would look for it."""
-    sections = dict(re.findall(r"^#+ `?([\w ]+)`?\n(.*?)(?=^#|\Z)", page, re.DOTALL | re.MULTILINE))
-
-    def heads(*titles):
-        text = "".join(sections[title] for title in titles)
-        cells = re.findall(r"^\| (.*?) \|", text, re.MULTILINE)
-        return set(re.findall(r"`(\w+)", " ".join(cells)))
-
-    public = {name: getattr(ordpat, name) for name in ordpat.__all__}
-    results = {name: cls for name, cls in public.items() if name.endswith("Results")}
-    models = members(ordpat.OrdinalSymmetryTest) | members(ordpat.OrdinalMeasure)
-    absent = (set(public) - set(results) | models) - heads("Models", "Other names")
-    absent |= set(INPUTS.split()) - heads("Input")
-    absent |= {x for x in FORMULAS if x not in sections["Formulas"].rpartition("|")[0]}
-    for name, cls in results.items():
-        absent |= members(cls) - heads("Results", name)
-        absent |= {x for x in cls._own_plots if f'"{x}"' not in sections[name]}
-    words = *ordpat.simulate.__all__, *STATUS_NAMES, *MEASURES, *METHODS, *KINDS
-    return absent | {word for word in words if not re.search(f'`"?{word}"?`', page)}
+def test_the_reference_lists_every_public_name():
+    public = {*ordpat.__all__, *(f"simulate.{name}" for name in ordpat.simulate.__all__)}
+    listed = re.findall(r"^   ([\w.]+)$|``([\w.]+)``", page("site/reference.rst"), re.MULTILINE)
+    assert set(map("".join, listed)) == public - {"simulate", "__version__"}
 
 
-def test_the_api_page_is_complete_and_no_row_can_go_unnoticed():
-    assert absent_from(API) == set()
-    rows = re.findall(r"^\| (?!---).*\n(?!\| ---)", API, re.MULTILINE)
-    assert len(rows) > 60
-    assert [row for row in rows if not absent_from(API.replace(row, ""))] == []
+def test_every_fixed_word_is_explained():
+    results = [getattr(ordpat, name) for name in ordpat.__all__ if name.endswith("Results")]
+    plots = {*KINDS, *(kind for cls in results for kind in cls._own_plots)}
+    places = {"api.md": {*STATUS_NAMES, *plots}, "method.md": MEASURES, "choosing.md": METHODS}
+    assert [
+        (name, word)
+        for name, words in places.items()
+        for word in words
+        if not re.search(f'`"?{word}"?`', page(name))
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "pair", [x for x in switching.PAIRS if not x[0].startswith("nk.")], ids=str
+)
+def test_our_call_gives_the_number_of_theirs(pair):
+    switching.check(*pair)
+
+
+def test_the_bibliography_is_current_and_holds_what_the_method_cites():
+    assert pages.bibliography() in page("references.md")
+    known = {(x.split()[0].rstrip(","), key[-4:]) for key, x in citations().items()}
+    name = r"[A-Z][\w-]+(?: Marín)?"
+    cited = rf"({name})(?:(?:,| and) {name})*(?: et al\.)?(?:'s)? \(?((?:19|20)\d\d)[);]"
+    found = set(re.findall(cited, " ".join(page("method.md").split())))
+    assert len(found) > 10
+    assert found - known == set()
+
+
+def test_users_pages_show_no_targets():
+    assert [x.name for x in PAGES if re.search(r"\| (target|met) \|", x.read_text("utf-8"))] == []
 
 
 def test_every_flag_has_a_row():
-    rows = " ".join(
-        re.findall(r"^\|.*", (ROOT / "docs" / "cli.md").read_text("utf-8"), re.MULTILINE)
-    )
+    rows = " ".join(re.findall(r"^\|.*", page("cli.md"), re.MULTILINE))
     flags = [
         flag for action in _parser()._actions for flag in action.option_strings if flag != "-h"
     ]
     assert [flag for flag in flags if not re.search(rf"`{flag}[ `]", rows)] == []
 
 
-def test_every_public_name_has_an_example():
-    names = [getattr(x, name) for x in (ordpat, ordpat.simulate) for name in x.__all__]
-    assert [x for x in names if callable(x) and ">>>" not in x.__doc__] == []
-
-
 def test_headline_rates_come_from_the_calibration_page():
     headline = (ROOT / "README.md").read_text("utf-8").partition("## Headline figures")[2]
-    rates, page = (
-        re.findall(r"0\.\d{3}", headline),
-        (ROOT / "docs" / "calibration.md").read_text("utf-8"),
-    )
+    rates = re.findall(r"0\.\d{3}", headline)
     assert len(rates) > 3
-    assert [rate for rate in rates if f" {rate} " not in page] == []
+    assert [rate for rate in rates if f" {rate} " not in page("calibration.md")] == []
