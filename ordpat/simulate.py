@@ -69,7 +69,7 @@ def ar(
     size: int | None = None,
     rng: Seed = None,
 ) -> Array:
-    """The autoregression ``x[t] = a_1 x[t-1] + ... + e[t]``.
+    """The autoregression ``x[t] = e[t] + a_1 x[t-1] + a_2 x[t-2]``, and so on.
 
     Parameters
     ----------
@@ -110,7 +110,7 @@ def ma(
     size: int | None = None,
     rng: Seed = None,
 ) -> Array:
-    """The moving average ``x[t] = e[t] + b_1 e[t-1] + ...``.
+    """The moving average ``x[t] = e[t] + b_1 e[t-1] + b_2 e[t-2]``, and so on.
 
     Parameters
     ----------
