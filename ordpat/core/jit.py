@@ -9,14 +9,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
-
-from ordpat._typing import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:  # compiled code wraps round and divides by zero in silence
+        return np.errstate(all="ignore")(function)
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
@@ -34,19 +33,6 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
-def primitive(function: Callable[..., Any]) -> Any:
-    """For a function that emits its own instructions."""
-    return intrinsic(function)
-
-
 def compiled_sums(function: Function) -> Function:
     """As `compiled`, and let sums be reordered so that they vectorise."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
-
-
-def aligned_zeros(rows: int, columns: int) -> Array:
-    """Scratch space whose rows start on cache lines. A vector load across two costs double."""
-    columns += -columns % 8
-    memory = np.zeros(rows * columns + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + rows * columns].reshape(rows, columns)

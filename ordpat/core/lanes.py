@@ -1,98 +1,87 @@
 """Four numbers that compiled loops add and multiply at once.
 
 Numba vectorises only loops whose steps are independent. A running sum's are not, but its columns
-are. LLVM maps this type to whatever vector registers the processor has. Indices are not checked.
+are. Without the compiler the four are a plain array. Compiled, they are an LLVM vector, which maps
+to whatever registers the processor has, and indices are not checked.
 """
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import intrinsic, models, overload, register_model
 
-from ordpat.core.jit import primitive
+from ordpat._typing import Array
 
 LANES = 4
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+def load(array: Array, index: Any) -> Array:
+    """The ``index``-th four of a contiguous array of doubles."""
+    return array.reshape(-1, LANES)[index].copy()
+
+
+def store(array: Array, index: Any, value: Array) -> None:
+    array.reshape(-1, LANES)[index] = value
+
+
+def repeated(number: float) -> Array:
+    return np.full(LANES, number)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="ordpat_lanes")
+    pass
 
 
-@register_model(_Lanes)
-class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
-
-
-_TYPE = _Lanes()
+_TYPE, _VECTOR = _Lanes("ordpat_lanes"), ir.VectorType(ir.DoubleType(), LANES)
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    array = cgutils.create_struct_proxy(signature.args[0])(context, builder, args[0])
-    index = context.cast(builder, args[1], signature.args[1], types.intp)
-    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [args[1]])
 
 
-@primitive
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The ``index``-th four of a contiguous array of doubles."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
-
-    return (
-        (_TYPE(array, index), emit) if (array.dtype, array.layout) == (types.float64, "C") else None
-    )
+@intrinsic
+def _load(_: Any, array: Any, index: Any) -> Any:
+    return _TYPE(array, types.intp), lambda *call: call[1].load(_address(*call), align=8)
 
 
-@primitive
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+@intrinsic
+def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args), align=8)
-        return context.get_dummy_value()
 
-    is_fit = (array.dtype, array.layout) == (types.float64, "C")
-    return (types.void(array, index, _TYPE), emit) if is_fit else None
+    return types.void(array, types.intp, _TYPE), emit
 
 
-@primitive
-def lanes(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+@intrinsic
+def _repeated(_: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.Constant(_VECTOR, ir.Undefined)
-        for lane, value in enumerate(args):
-            vector = builder.insert_element(vector, value, ir.Constant(ir.IntType(32), lane))
+        for lane in range(LANES):
+            vector = builder.insert_element(vector, args[0], ir.IntType(32)(lane))
         return vector
 
-    return _TYPE(*[types.float64] * LANES), emit
+    return _TYPE(types.float64), emit
 
 
-def _define(instruction: str, *operators: Callable[..., Any]) -> None:
-    @primitive
+def _define(operation: Any, instruction: str) -> None:
+    @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return getattr(builder, instruction)(*args, flags=("contract",))
 
         return _TYPE(_TYPE, _TYPE), emit
 
-    def choose(a: Any, b: Any) -> Any:
-        def on_two(a: Any, b: Any) -> Any:
-            return apply(a, b)
-
-        def on_a_number(a: Any, b: Any) -> Any:
-            return apply(lanes(a, a, a, a), b)
-
-        return {(_TYPE, _TYPE): on_two, (types.float64, _TYPE): on_a_number}.get((a, b))
-
-    for each in operators:
-        overload(each)(choose)
+    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _TYPE else None)
 
 
-_define("fadd", operator.add)
-_define("fsub", operator.sub)
-_define("fmul", operator.mul)
+overload(load)(lambda array, index: lambda array, index: _load(array, index))
+overload(store)(lambda array, index, value: lambda array, index, value: _store(array, index, value))
+overload(repeated)(lambda number: lambda number: _repeated(number))
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

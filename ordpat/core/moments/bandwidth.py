@@ -3,20 +3,24 @@
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import compiled
+from ordpat.core.jit import compiled, inlined
 from ordpat.core.moments.kernels import KERNELS, Kernel
 from ordpat.core.scores.encoding import States
 from ordpat.core.scores.table import Scores, indicator_table
+from ordpat.core.tolerances import ROUNDING, SMALLEST
 
 BANDWIDTH_RULES = ("auto", "andrews")
 _TABLE_STATES = 128  # up to this many states, transitions are tallied in a table first
+# These were chosen by simulation on the test processes; docs/calibration.md has the outcome.
+_TEST_FLOOR, _MEASURE_FLOOR, _MEASURE_WIDENING = 4, 5, 3
+_TERMS_PER_MEMORY, _FEWEST_TERMS_IN_RHYTHM = 0.3, 6
 
 
 def auto_for_tests(fitted: Array, nobs: Array, delay: int) -> Array:
     """At delay L the patterns form L interleaved series, and those that share a sample lie a
     multiple of L apart, where an AR(1) fit cannot see them. The floor is that of one such series.
     """
-    return np.minimum(np.maximum(fitted, 4 * (nobs / delay) ** 0.2 * delay), nobs)
+    return np.minimum(np.maximum(fitted, _TEST_FLOOR * (nobs / delay) ** 0.2 * delay), nobs)
 
 
 def auto_for_measures(fitted: Array, nobs: Array, delay: int) -> Array:
@@ -24,7 +28,8 @@ def auto_for_measures(fitted: Array, nobs: Array, delay: int) -> Array:
 
     Andrews' rule weighs bias against noise. A t interval pays for the noise, so it wants less bias.
     """
-    return np.minimum(np.maximum(3 * fitted, 5 * (nobs / delay) ** (1 / 3) * delay), nobs / 2)
+    floor = _MEASURE_FLOOR * (nobs / delay) ** (1 / 3) * delay
+    return np.minimum(np.maximum(_MEASURE_WIDENING * fitted, floor), nobs / 2)
 
 
 def terms_within_rhythm(states: States) -> Array:
@@ -33,9 +38,11 @@ def terms_within_rhythm(states: States) -> Array:
     Beyond them the noise falls off, and the first terms would pass for a change. The rhythm shows
     in how long the patterns last, which a change in their frequencies hardly affects.
     """
-    indicators = Scores(states, indicator_table(states.table.levels.shape[1]))
+    indicators = Scores(states, indicator_table(states.order))
     memory = np.maximum(andrews(indicators, KERNELS["parzen"]), 1)
-    return np.maximum(0.3 * states.nobs / memory, 6).astype(np.int64)
+    return np.maximum(_TERMS_PER_MEMORY * states.nobs / memory, _FEWEST_TERMS_IN_RHYTHM).astype(
+        np.int64
+    )
 
 
 def andrews(scores: Scores, kernel: Kernel) -> Array:
@@ -44,19 +51,19 @@ def andrews(scores: Scores, kernel: Kernel) -> Array:
     moments = np.zeros((len(states.tally), 5, len(columns.group_of)))
     npairs = np.zeros(len(states.tally))
     table = columns.rows, columns.group_of, columns.inverse_sizes
-    _lag_one_moments(states.codes, states.offsets, *table, moments, npairs)
+    _lag_one_moments(states.codes, states.offsets, scores.weights, *table, moments, npairs)
     n = np.maximum(npairs, 1)[:, None]
     x, y, xx, yy, xy = moments.transpose(1, 0, 2) / n
     xx, yy, xy = xx - x * x, yy - y * y, xy - x * y
-    varies = xx > 1e-13
+    varies = xx > ROUNDING
     rho = np.divide(xy, xx, out=np.zeros_like(xy), where=varies)
     variance = yy - rho * xy
-    usable = varies & (variance > 1e-13) & (np.abs(rho) != 1)
+    usable = varies & (variance > ROUNDING) & (np.abs(rho) != 1)
     rho = np.where(usable, rho, 0)
     gap = (1 - rho) * (1 - rho)
     weight = np.where(usable, variance / gap, 0) ** 2
     curvature = 4 * rho * rho / (gap * ((1 + rho) ** 2 if kernel.exponent == 1 else gap))
-    alpha = (weight * curvature).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
+    alpha = (weight * curvature).sum(axis=1) / np.maximum(weight.sum(axis=1), SMALLEST)
     return kernel.andrews_constant * (states.nobs * alpha) ** (1 / (2 * kernel.exponent + 1))
 
 
@@ -64,6 +71,7 @@ def andrews(scores: Scores, kernel: Kernel) -> Array:
 def _lag_one_moments(
     states: Array,
     offsets: Array,
+    weights: Array | None,
     shares: SparseRows,
     group_of: Array,
     inverse_sizes: Array,
@@ -73,7 +81,7 @@ def _lag_one_moments(
     """Sums of x, y, xx, yy and xy, for x and y a column at adjacent patterns."""
     skipped = len(shares[0]) - 2
     ncolumns, ngroups = len(group_of), len(inverse_sizes)
-    tabulate = skipped < _TABLE_STATES
+    tabulate = skipped < _TABLE_STATES and weights is None
     side = skipped + 1 if tabulate else 0
     transitions = np.zeros((2, side * side), np.int64)  # two, so that a count seldom waits
     scratch = np.zeros((2, ncolumns + ngroups))
@@ -87,7 +95,7 @@ def _lag_one_moments(
                     transitions[j, own[2 * pair + j] * width + own[2 * pair + j + 1]] += 1
             if len(own) > 1 and len(own) % 2 == 0:
                 transitions[0, own[-2] * width + own[-1]] += 1
-        repeats = 0.0
+        repeats, scales = 0.0, (1.0, 1.0)
         for step in range(side * side if tabulate else len(own) - 1):
             if tabulate:
                 count = float(transitions[0, step] + transitions[1, step])
@@ -98,22 +106,27 @@ def _lag_one_moments(
             else:
                 a, b = own[step], own[step + 1]
                 repeats += 1
-                if a == b and step + 2 < len(own) and own[step + 2] == b:
+                if weights is not None:
+                    t = offsets[series] + step
+                    scales = weights[t], weights[t + 1]
+                elif a == b and step + 2 < len(own) and own[step + 2] == b:
                     continue  # a flat stretch touches every pattern: add it once
                 count, repeats = repeats, 0.0
             if count > 0 and a != skipped and b != skipped:
                 npairs[series] += count
-                _add_pair(a, b, count, shares, group_of, inverse_sizes, scratch, sums)
+                if scales[0] or scales[1]:  # both are zero in a flat stretch
+                    _add_pair(a, b, scales, count, shares, group_of, inverse_sizes, scratch, sums)
         for j in range(ncolumns):
             for moment in range(5):
                 of_group = sums[moment, ncolumns + group_of[j]]
                 moments[series, moment, j] = sums[moment, j] + of_group
 
 
-@compiled
+@inlined
 def _add_pair(
     a: int,
     b: int,
+    scales: tuple[float, float],
     count: float,
     shares: SparseRows,
     group_of: Array,
@@ -131,9 +144,9 @@ def _add_pair(
     for side in range(2):
         state = b if side else a
         for entry in range(indptr[state], indptr[state + 1]):
-            key = group_of[indices[entry]]
-            scratch[side, indices[entry]] = share[entry]
-            scratch[side, ncolumns + key] += share[entry] * inverse_sizes[key]
+            key, value = group_of[indices[entry]], share[entry] * scales[side]
+            scratch[side, indices[entry]] = value
+            scratch[side, ncolumns + key] += value * inverse_sizes[key]
     for by_group in range(2):
         for side in range(2):
             state = b if side else a

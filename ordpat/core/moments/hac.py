@@ -1,10 +1,10 @@
 """The kernel estimate of a long-run covariance, without ever forming the n by d! matrix.
 
-Each pattern contributes a row z_t of a sparse table. The sum over pairs, sum k(l) z_t z_{t+l}', is
+Each time contributes a sparse row z_t of scores. The sum over pairs, sum k(l) z_t z_{t+l}', is
 taken over l >= 0 and then symmetrised. Three ways to order that one sum suit different shapes:
 
     running sums    for the Parzen and Bartlett kernels         O(n width)
-    pairs           add kernel weights to pairs of states       O(n lags)
+    pairs           of states, for scores without weights       O(n lags)
     FFT             filter each column                          O(n log(lags) width)
 """
 
@@ -15,10 +15,10 @@ from ordpat.core.jit import compiled
 from ordpat.core.moments.kernels import LagWeights
 from ordpat.core.moments.runningsums import sum_by_running_sums
 from ordpat.core.scores.table import Scores
-from ordpat.core.sparse import as_matrix
 
 _FEW_COLUMNS = 16  # up to here, running sums beat the pairs however few the lags
 _FEW_LAGS, _PAIR_LAGS_PER_COLUMN = 600, 40  # where the FFT overtakes the pairs
+_FFT_BLOCK = 1 << 15
 _PAIR_BLOCK = 1 << 21  # patterns indexed by state at a time
 
 
@@ -27,17 +27,19 @@ def long_run_covariance(scores: Scores, lags: LagWeights, center: bool) -> Array
     states, rows, width = scores.states, scores.table.rows, scores.table.width
     nobs, means = np.maximum(states.nobs, 1), scores.means * center
     out = np.zeros((len(nobs), width, width))
-    is_running = bool(lags.kernel.pieces) & (width <= np.maximum(lags.nlags, _FEW_COLUMNS))
-    has_many_lags = ~is_running & (lags.nlags > max(_FEW_LAGS, _PAIR_LAGS_PER_COLUMN * width))
+    may_pair = scores.weights is None
+    is_narrow = width <= np.maximum(lags.nlags, _FEW_COLUMNS)
+    is_running = bool(lags.kernel.pieces) & (is_narrow | (not may_pair))
+    has_few_lags = lags.nlags <= max(_FEW_LAGS, _PAIR_LAGS_PER_COLUMN * width)
+    is_paired = ~is_running & has_few_lags & may_pair
     if len(chosen := np.flatnonzero(is_running)):
         sum_by_running_sums(scores, chosen, lags.kernel, lags.bandwidths, means, out)
-    if len(chosen := np.flatnonzero(~is_running & ~has_many_lags)):
+    if len(chosen := np.flatnonzero(is_paired)):
         _sum_by_pairs(
             chosen, states.codes, states.offsets, lags.weights, lags.offsets, rows, means, out
         )
-    for i in np.flatnonzero(has_many_lags):
-        weights = lags.weights[lags.offsets[i] : lags.offsets[i + 1]]
-        _sum_by_fft(states.codes_of(i), weights, rows, means[i], out[i])
+    for i in np.flatnonzero(~is_running & ~is_paired):
+        _sum_by_fft(scores, i, lags.of(i), means[i], out[i])
     out /= nobs[:, None, None]
     return out + out.transpose(0, 2, 1)
 
@@ -121,24 +123,23 @@ def _positions_by_state(states: Array, nstates: int) -> tuple[Array, Array]:
     return positions, ends
 
 
-def _sum_by_fft(states: Array, kernel: Array, rows: SparseRows, mean: Array, out: Array) -> None:
+def _sum_by_fft(
+    scores: Scores, series: int | np.integer, kernel: Array, mean: Array, out: Array
+) -> None:
     from scipy import fft
 
-    table = as_matrix(rows, len(mean)).T.tocsr()
-    nstates = table.shape[1]
-    step = min(len(states), max(4 * len(kernel), 1 << 15))
+    states, table = scores.states.codes_of(series), scores.table.matrix.T
+    weights, is_used = scores.weights_of(series), states != scores.states.skipped
+    step = max(min(len(states), max(4 * len(kernel), _FFT_BLOCK)), 1)
     size = fft.next_fast_len(step + len(kernel), real=True)
     response = fft.rfft(kernel, size).conj()
-    for c in range(len(mean)):
-        value = np.full(nstates, -mean[c])
-        entries = slice(table.indptr[c], table.indptr[c + 1])
-        value[table.indices[entries]] += table.data[entries]
-        value[-1] = 0
-        by_state = np.zeros(nstates)
+    for c in np.flatnonzero(np.abs(table) @ scores.states.tally[series]):
+        column = scores.mixed(series, np.arange(len(mean)) == c) - mean[c] * is_used
         for first in range(0, len(states), step):
-            column = value[states[first : first + step + len(kernel)]]
-            if column.any():
-                block = states[first : first + step]
-                smooth = fft.irfft(fft.rfft(column, size) * response, size)
-                by_state += np.bincount(block, smooth[: len(block)], nstates)
-        out[:, c] = table @ by_state - mean * by_state[:-1].sum()
+            spectrum = fft.rfft(column[first : first + step + len(kernel)], size)
+            block = column[first : first + step]
+            block[:] = fft.irfft(spectrum * response, size)[: len(block)]
+        by_state = np.bincount(
+            states, column if weights is None else column * weights, table.shape[1]
+        )
+        out[:, c] = table @ by_state - mean * column.sum(where=is_used)

@@ -7,6 +7,9 @@ import numpy as np
 
 from ordpat._typing import Array
 
+_NARROWEST = 1e-100  # a bandwidth whose lags can still be squared
+_CANCELS_BELOW = 0.1
+
 
 @dataclass(frozen=True)
 class Kernel:
@@ -29,7 +32,7 @@ def _parzen(x: Array) -> Array:
 
 def _quadratic_spectral(x: Array) -> Array:
     y = 1.2 * np.pi * x
-    small = y < 0.1  # the closed form cancels there
+    small = y < _CANCELS_BELOW  # there a Taylor series stands in for the closed form
     square = y[small] ** 2
     y[small] = 1
     weights = 3 * (np.sin(y) / y - np.cos(y)) / y / y
@@ -55,7 +58,7 @@ class LagWeights:
 
     @classmethod
     def build(cls, kernel: Kernel, bandwidths: Array, lengths: Array) -> "LagWeights":
-        bandwidths = np.maximum(bandwidths, 1e-100)  # Andrews' rule can give zero: lag 0 alone
+        bandwidths = np.maximum(bandwidths, _NARROWEST)  # Andrews' rule can give zero: lag 0 alone
         nlags = np.minimum(np.ceil(bandwidths), lengths) if kernel.pieces else lengths
         nlags = np.maximum(nlags, 1).astype(np.int64)
         offsets = np.concatenate([[0], np.cumsum(nlags)])
@@ -66,6 +69,9 @@ class LagWeights:
     @property
     def nlags(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
+
+    def of(self, series: int | np.integer) -> Array:
+        return self.weights[self.offsets[series] : self.offsets[series + 1]]
 
     def centring_factor(self, nobs: Array) -> Array:
         """The share of the covariance of white noise that survives subtracting the mean."""

@@ -9,8 +9,8 @@ every few bandwidths.
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import aligned_zeros, compiled, inlined
-from ordpat.core.lanes import LANES, lanes, load, store
+from ordpat.core.jit import compiled, inlined
+from ordpat.core.lanes import LANES, load, repeated, store
 from ordpat.core.moments.kernels import Kernel
 from ordpat.core.scores.table import Scores
 
@@ -24,14 +24,11 @@ def sum_by_running_sums(
     # Below 1 a bandwidth only leaves lag 0, and beyond a series' length no lag is ever reached.
     bandwidths, (sizes, ends) = np.maximum(bandwidths, 1), np.array(kernel.pieces).T
     lags = np.minimum(np.ceil(bandwidths[:, None] * ends), states.lengths[:, None] + 1).astype(int)
-    longest = int(lags[chosen, 1].max())
-    run = np.empty(min(_BANDWIDTHS_A_RUN * longest, states.lengths.max()) + 2 * longest, np.uint16)
-    table, by_state = aligned_zeros(2, LANES * states.tally.shape[1])
     step, jumps = 1 / bandwidths[:, None], np.empty((len(lags), 3, 4))
     jumps[:, 0] = _differences(kernel.degree, sizes, ends + 0 * step, step).sum(axis=2).T
     jumps[:, 1:] = _differences(kernel.degree, -sizes, ends - lags * step, step).transpose(1, 2, 0)
-    given = states.codes, states.offsets, states.tally, scores.table.rows, means
-    _sum(chosen, *given, lags, jumps, run, table, by_state, out)
+    given = states.codes, states.offsets, states.tally, scores.table.rows, scores.weights, means
+    _sum(chosen, *given, lags, jumps, out)
 
 
 def _differences(degree: int, sizes: Array, u: Array, h: Array) -> Array:
@@ -51,76 +48,100 @@ def _sum(
     offsets: Array,
     tally: Array,
     rows: SparseRows,
+    weights: Array | None,
     means: Array,
     lags: Array,
     jumps: Array,
-    run: Array,
-    table: Array,
-    by_state: Array,
     out: Array,
 ) -> None:
-    """Four columns at a time: ``table`` holds them for each state, less their means."""
+    """Four columns at a time: ``table`` holds them for each state, and ``mean`` their means."""
     indptr, indices, data = rows
     skipped, width = len(indptr) - 2, means.shape[1]
+    table, by_state = np.zeros(LANES * (skipped + 1)), np.zeros(LANES * (skipped + 1))
+    mean, total = np.zeros(LANES), np.zeros(LANES)
     for series in chosen:
-        own = states[offsets[series] : offsets[series + 1]]
+        start, stop = offsets[series], offsets[series + 1]
+        knot, end = lags[series, 0], lags[series, 1]
+        run = np.zeros(LANES * (min(_BANDWIDTHS_A_RUN * end, stop - start) + 2 * end))
         for first in range(0, width, LANES):
             count = min(LANES, width - first)
+            for lane in range(count):
+                mean[lane] = means[series, first + lane]
             for state in range(skipped):
                 if tally[series, state]:
-                    for lane in range(LANES):
-                        table[LANES * state + lane] = (
-                            -means[series, first + lane] if lane < count else 0
-                        )
+                    store(table, state, repeated(0.0))
+                    store(by_state, state, repeated(0.0))
                     for entry in range(indptr[state], indptr[state + 1]):
                         if first <= indices[entry] < first + LANES:
-                            table[LANES * state + indices[entry] - first] += data[entry]
-                    # Lag 0 counts half, as the other half comes from the transpose.
-                    store(by_state, state, -0.5 * tally[series, state] * load(table, state))
+                            table[LANES * state + indices[entry] - first] = data[entry]
             _filter(
-                own, skipped, lags[series, 0], lags[series, 1], jumps[series], run, table, by_state
+                states,
+                weights,
+                start,
+                stop,
+                table,
+                mean,
+                knot,
+                end,
+                jumps[series],
+                run,
+                by_state,
+                total,
             )
             for lane in range(count):
-                total = 0.0
+                row = out[series, first + lane]
                 for state in range(skipped):
                     if tally[series, state]:
-                        filtered = by_state[LANES * state + lane]
-                        total += filtered
                         for entry in range(indptr[state], indptr[state + 1]):
-                            out[series, first + lane, indices[entry]] += data[entry] * filtered
+                            row[indices[entry]] += data[entry] * by_state[LANES * state + lane]
                 for other in range(width):
-                    out[series, first + lane, other] -= means[series, other] * total
+                    row[other] -= means[series, other] * total[lane]
 
 
 @inlined
 def _filter(
     states: Array,
-    skipped: int,
+    weights: Array | None,
+    start: int,
+    stop: int,
+    table: Array,
+    means: Array,
     knot: int,
     end: int,
     jumps: Array,
     run: Array,
-    table: Array,
     by_state: Array,
+    totals: Array,
 ) -> None:
-    a0, a1, a2, a3 = jumps[0, 0], jumps[0, 1], jumps[0, 2], jumps[0, 3]
-    b0, b1, b2, b3 = jumps[1, 0], jumps[1, 1], jumps[1, 2], jumps[1, 3]
-    c0, c1, c2, c3 = jumps[2, 0], jumps[2, 1], jumps[2, 2], jumps[2, 3]
-    entering, passing = run[end:], run[end - knot :]
-    for t in range(end):
-        run[t] = skipped
-    for start in range(0, len(states), _BANDWIDTHS_A_RUN * end):
-        now = states[start : start + (_BANDWIDTHS_A_RUN + 1) * end]
-        length = min(_BANDWIDTHS_A_RUN * end, len(now))
-        for t in range(length):
-            entering[t] = now[t]
-        for t in range(length, len(now)):  # the next run's samples only see this one's
-            entering[t] = skipped
-        y = d1 = d2 = d3 = lanes(0.0, 0.0, 0.0, 0.0)
+    """Add y_t times its weight to ``by_state``, and put its plain sum in ``totals``. ``run``
+    starts with ``end`` zeros, which the centred scores follow.
+    """
+    a0, a1, a2, a3 = _four(jumps[0])
+    b0, b1, b2, b3 = _four(jumps[1])
+    c0, c1, c2, c3 = _four(jumps[2])
+    skipped, mean = len(table) // LANES - 1, load(means, 0)
+    total = zero = repeated(0.0)
+    for first in range(start, stop, _BANDWIDTHS_A_RUN * end):
+        now = states[first : min(first + (_BANDWIDTHS_A_RUN + 1) * end, stop)]
+        y = d1 = d2 = d3 = zero
         for t in range(len(now)):
-            a, b, c = load(table, entering[t]), load(table, passing[t]), load(table, run[t])
+            weight = repeated(1.0 if weights is None else weights[np.uint64(first + t)])
+            is_used, a = now[t] != skipped, zero
+            if is_used and t < _BANDWIDTHS_A_RUN * end:  # the next run's samples only see these
+                a = weight * load(table, now[t]) - mean
+            store(run, end + t, a)
+            b, c = load(run, end - knot + t), load(run, t)
             y = (y + d1) + (a0 * a + b0 * b + c0 * c)
             d1 = (d1 + d2) + (a1 * a + b1 * b + c1 * c)
             d2 = (d2 + d3) + (a2 * a + b2 * b + c2 * c)
             d3 = d3 + (a3 * a + b3 * b + c3 * c)
-            store(by_state, now[t], load(by_state, now[t]) + y)
+            if is_used:  # lag 0 counts half, as the other half comes from the transpose
+                filtered = y - repeated(0.5) * a
+                store(by_state, now[t], load(by_state, now[t]) + weight * filtered)
+                total = total + filtered
+    store(totals, 0, total)
+
+
+@inlined
+def _four(numbers: Array) -> tuple[Array, Array, Array, Array]:
+    return repeated(numbers[0]), repeated(numbers[1]), repeated(numbers[2]), repeated(numbers[3])
