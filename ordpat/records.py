@@ -15,7 +15,17 @@ from ordpat.core.scores.contrasts import ContrastSpace, contrast_space
 from ordpat.data.layout import Layout
 
 # What is estimated, as opposed to how: results that follow from others keep these alone.
-DEFINING_SETTINGS = ("symmetry", "classes", "measure", "by", "order", "delay", "ties", "missing")
+DEFINING_SETTINGS = (
+    "symmetry",
+    "classes",
+    "measure",
+    "by",
+    "order",
+    "delay",
+    "ties",
+    "missing",
+    "coarse",
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    if numba.config.DISABLE_JIT:  # compiled code wraps round and divides by zero in silence
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        # Compiled code wraps round and divides by zero in silence.
         return np.errstate(all="ignore")(function)
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:

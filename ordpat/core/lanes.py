@@ -16,6 +16,7 @@ from numba.extending import intrinsic, models, overload, register_model
 from ordpat._typing import Array
 
 LANES = 4
+_primitive: Any = intrinsic  # which drops the first parameter, unknown to type checkers
 
 
 def load(array: Array, index: Any) -> Array:
@@ -44,12 +45,12 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [args[1]])
 
 
-@intrinsic
+@_primitive
 def _load(_: Any, array: Any, index: Any) -> Any:
     return _TYPE(array, types.intp), lambda *call: call[1].load(_address(*call), align=8)
 
 
-@intrinsic
+@_primitive
 def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args), align=8)
@@ -57,7 +58,7 @@ def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.intp, _TYPE), emit
 
 
-@intrinsic
+@_primitive
 def _repeated(_: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.Constant(_VECTOR, ir.Undefined)
@@ -69,7 +70,7 @@ def _repeated(_: Any, number: Any) -> Any:
 
 
 def _define(operation: Any, instruction: str) -> None:
-    @intrinsic
+    @_primitive
     def apply(_: Any, a: Any, b: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return getattr(builder, instruction)(*args, flags=("contract",))

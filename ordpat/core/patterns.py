@@ -70,8 +70,8 @@ class StateTable:
     skipped: int  # the last state
     by_signature: Array  # the state for each signature, then `skipped`
     levels: Array  # samples in each state but the last
-    rises: Array  # the states in which some value exceeds the one before it
-    falls: Array
+    without_rise: Array  # the states in which no value exceeds the one before it
+    without_fall: Array
     shares: sparse.csr_array  # states by patterns: equal shares among the consistent patterns
     share_rows: SparseRows
 
@@ -96,7 +96,16 @@ def state_table(order: int) -> StateTable:
     )
     levels = samples[first_seen]
     steps = np.diff(levels, axis=1)
-    rises, falls = (np.flatnonzero(moves.any(axis=1)) for moves in (steps > 0, steps < 0))
+    without_rise, without_fall = (
+        np.flatnonzero(~moves.any(axis=1)) for moves in (steps > 0, steps < 0)
+    )
     return StateTable(
-        npatterns, skipped, by_signature, levels, rises, falls, shares, as_rows(shares)
+        npatterns,
+        skipped,
+        by_signature,
+        levels,
+        without_rise,
+        without_fall,
+        shares,
+        as_rows(shares),
     )

@@ -37,14 +37,18 @@ class Embedding:
     ties: str
     missing: str
     seed: int  # of ties="random", drawn once so that every fit of a model agrees
+    coarse: bool = False
 
     @classmethod
-    def checked(cls, order: Any, ties: Any, missing: Any, rng: Seed) -> "Embedding":
+    def checked(
+        cls, order: Any, ties: Any, missing: Any, rng: Seed, coarse: Any = False
+    ) -> "Embedding":
         order = check_order(order)
         ties = _checks.choice(ties, "ties", TIE_RULES)
         missing = _checks.choice(missing, "missing", MISSING_RULES)
+        seed = 0
         if ties == "random":
-            return cls(order, ties, missing, int(_checks.generator(rng).integers(2**63)))
-        if rng is not None:
+            seed = int(_checks.generator(rng).integers(2**63))
+        elif rng is not None:
             _checks.generator(rng)
-        return cls(order, ties, missing, 0)
+        return cls(order, ties, missing, seed, _checks.flag(coarse, "coarse"))

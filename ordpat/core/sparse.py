@@ -18,7 +18,7 @@ def as_rows(matrix: Any) -> SparseRows:
 def combine_rows(amounts: Array, rows: SparseRows, width: int) -> Array:
     """``amounts @ rows``, summed in an order that does not depend on the size of the batch."""
     out = np.zeros((len(amounts), width))
-    _combine_rows(np.ascontiguousarray(amounts, dtype=np.float64), rows, out)
+    _combine_rows(np.ascontiguousarray(amounts), rows, out)
     return out
 
 

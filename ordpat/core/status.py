@@ -41,8 +41,10 @@ ABSENT, NOT_ESTIMABLE, DUPLICATE = range(7, 10)
 
 def screen(with_ties: States, nobs: Array) -> Array:
     """The status that the patterns decide, judged before a tie rule hides a flat series."""
-    rises = with_ties.tally[:, with_ties.table.rises].any(axis=1)
-    falls = with_ties.tally[:, with_ties.table.falls].any(axis=1)
+    rises, falls = (
+        with_ties.tally[:, states].sum(axis=1) < with_ties.nobs
+        for states in (with_ties.table.without_rise, with_ties.table.without_fall)
+    )
     status = np.where(nobs < MIN_PATTERNS, TOO_FEW, OK)
     status[~(rises & falls)] = MONOTONE
     status[~(rises | falls)] = CONSTANT

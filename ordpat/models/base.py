@@ -36,8 +36,9 @@ class Model:
         axes: Axes,
         rng: Seed,
         what: str = "endog",
+        coarse: bool = False,
     ) -> None:
-        self._embedding = Embedding.checked(order, ties, missing, rng)
+        self._embedding = Embedding.checked(order, ties, missing, rng, coarse)
         self._delay = check_delay(delay)
         if not isinstance(endog, Sample):
             endog = Sample.of(adapt(endog, axes, what), axes.max_gap, missing, what)
@@ -115,6 +116,7 @@ class Model:
         ]
         shared = {"order": embedding.order, "delay": self._delay}
         shared |= {"ties": embedding.ties, "missing": embedding.missing}
+        shared |= {"coarse": True} if embedding.coarse else {}
         return Records(
             found[0] if axis is None else np.stack(found, axis=-1),
             layout,

@@ -60,6 +60,7 @@ class OrdinalMeasure(Model):
         dim: Hashable = None,
         pool: Hashable = None,
         max_gap: Any = None,
+        coarse: bool = False,
         rng: Seed = None,
     ) -> None:
         is_list = isinstance(measure, Iterable) and not isinstance(measure, str)
@@ -77,7 +78,9 @@ class OrdinalMeasure(Model):
         self._names = names
         self._axis = pd.Index(names, name="measure") if is_list else None
         self._settings = {"measure": tuple(names) if is_list else names[0]}
-        super().__init__(endog, order, delay, ties, missing, Axes(axis, dim, pool, max_gap), rng)
+        super().__init__(
+            endog, order, delay, ties, missing, Axes(axis, dim, pool, max_gap), rng, coarse=coarse
+        )
 
     def fit(
         self,
@@ -85,6 +88,7 @@ class OrdinalMeasure(Model):
         kernel: str = "parzen",
         bandwidth: str | float = "auto",
         use_correction: bool = True,
+        errors: bool = True,
         workers: int | None = None,
         progress: bool | str = False,
     ) -> MeasureResults:
@@ -98,9 +102,19 @@ class OrdinalMeasure(Model):
         Andrews (1991) for the covariance.
         """
         estimator = Hac.checked(kernel, bandwidth, True, use_correction)
-        estimator = replace(estimator, auto=auto_for_measures)
-        tasks = [MeasureTask(self._embedding, name, estimator) for name in self._names]
-        settings = self._settings | estimator.settings
+        if _checks.flag(errors, "errors"):
+            settings, tasks = (
+                estimator.settings,
+                self._tasks(replace(estimator, auto=auto_for_measures)),
+            )
+        elif estimator == Hac():
+            settings, tasks = {"errors": False}, self._tasks(None)
+        else:
+            raise ValueError(
+                "kernel, bandwidth and use_correction have no effect with errors=False: "
+                "leave them out"
+            )
+        settings = self._settings | settings
         return MeasureResults._fitted(self._run(tasks, settings, workers, progress, self._axis))
 
     def change_point(
@@ -113,9 +127,10 @@ class OrdinalMeasure(Model):
         With ``"turning_rate"`` this answers the question of Betken, Micali and Schmidt-Hieber's
         ordinal change-point test, though by another statistic.
         """
-        estimator = Hac(auto=auto_for_measures)
-        tasks = [MeasureTask(self._embedding, name, estimator) for name in self._names]
-        return self._change_point(tasks, self._settings, workers, progress, self._axis)
+        return self._change_point(self._tasks(None), self._settings, workers, progress, self._axis)
+
+    def _tasks(self, estimator: Hac | None) -> list[MeasureTask]:
+        return [MeasureTask(self._embedding, name, estimator) for name in self._names]
 
     def __repr__(self) -> str:
         return self._describe(", ".join(self._names), len(self._names))

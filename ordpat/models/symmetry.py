@@ -80,11 +80,14 @@ class OrdinalSymmetryTest(Model):
         dim: Hashable = None,
         pool: Hashable = None,
         max_gap: Any = None,
+        coarse: bool = False,
         rng: Seed = None,
     ) -> None:
         self._partition = check_symmetry(symmetry, order)
         axes = Axes(axis, dim, pool, max_gap)
-        super().__init__(endog, self._partition.order, delay, ties, missing, axes, rng)
+        super().__init__(
+            endog, self._partition.order, delay, ties, missing, axes, rng, coarse=coarse
+        )
 
     def fit(
         self,

@@ -124,7 +124,8 @@ def compare(res_a: TestResults, res_b: TestResults) -> ComparisonResults:
 
 def _check_comparable(a: Records, b: Records) -> None:
     settings_a, settings_b = (
-        {"order": None, **x.settings, "symmetry": x.partition, "classes": None} for x in (a, b)
+        {"order": None, "coarse": False, **x.settings, "symmetry": x.partition, "classes": None}
+        for x in (a, b)
     )
     for name, value in settings_a.items():
         if name in DEFINING_SETTINGS and value != settings_b[name]:

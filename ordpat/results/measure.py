@@ -24,7 +24,7 @@ def _bound(alpha: float, upper: bool, values: Array) -> Array:
         values["estimate"] - values["bias"],
         values["std_err"],
         values["df"],
-        values["rare_step"],
+        values["rare_count_effect"],
     )
     end = measure_bound(*given, alpha / 2, upper)
     return np.clip(end, values["least"], values["most"])
@@ -54,7 +54,7 @@ class MeasureResults(PatternFields):
         **fields("estimate", "std_err"),
         "lower": partial(_bound, 0.05, False),
         "upper": partial(_bound, 0.05, True),
-        **fields("bias", "nobs", "bandwidth", "tie_fraction", "status"),
+        **fields("bias", "nobs", "bandwidth", "tie_fraction", "status", "cautions"),
     }
 
     @property

@@ -4,7 +4,9 @@ import numpy as np
 from scipy import special
 
 from ordpat._typing import Array
-from ordpat.core.scores.measures import Expansion
+from ordpat.core.moments.contraction import Contraction
+from ordpat.core.scores.expansions import Expansion
+from ordpat.core.tolerances import ROUNDING
 
 _FLOOR = 0.1  # by how much the quantile in asymmetry_bound exceeds the interval's own tail
 
@@ -48,21 +50,30 @@ def asymmetry_bound(
         far = (np.sqrt(np.abs(parts[0] + bias)) + noise)[is_positive]
         given = tuple(part[is_positive] for part in parts)
         root = elementwise.find_root(
-            excess, (0 * far, far), args=given, tolerances={"xrtol": 1e-12}
+            excess, (0 * far, far), args=given, tolerances={"xrtol": 10 * ROUNDING}
         )
         bound[is_positive] = root.x**2
     return bound / n
 
 
-def second_order(f: Expansion, omega: Array, nobs: Array) -> tuple[Array, Array]:
-    """The bias and the standard error of ``f`` at a mean whose long-run covariance is ``omega``."""
-    product = f.curvature[:, :, None] * omega
-    if f.u is not None and f.v is not None:
-        for left, right in ((f.u, f.v), (f.v, f.u)):
-            product += left[:, :, None] * (right[:, None] @ omega)
-    linear = np.einsum("si,sij,sj->s", f.gradient, omega, f.gradient) / nobs
-    quadratic = np.einsum("sij,sji->s", product, product) / (2.0 * nobs * nobs)
-    return np.einsum("sii->s", product) / (2 * nobs), np.sqrt(np.maximum(linear + quadratic, 0))
+def second_order(f: Expansion, omega: Contraction, nobs: Array) -> tuple[Array, Array]:
+    """The bias, tr(H Omega) / 2n, and the standard error of ``f`` at a mean of ``nobs`` scores.
+
+    ``omega`` is contracted with the curvature, and with the gradient followed by the pair.
+    """
+
+    def dot(a: Array, b: Array) -> Array:
+        return np.einsum("si,si->s", a, b)
+
+    trace, square = omega.trace, omega.square
+    if f.pair:
+        (u, v), (omega_u, omega_v) = f.pair, omega.products[:, 1:].swapaxes(0, 1)
+        cross = dot(u, omega_v)
+        trace = trace + 2 * cross
+        square = square + 4 * dot(omega_u * f.curvature, omega_v)
+        square += 2 * (cross * cross + dot(u, omega_u) * dot(v, omega_v))
+    variance = dot(f.gradient, omega.products[:, 0]) / nobs + square / (2.0 * nobs * nobs)
+    return trace / (2 * nobs), np.sqrt(np.maximum(variance, 0))
 
 
 def with_one_more_of_the_rarest(frequencies: Array, nobs: Array) -> Array:
@@ -72,13 +83,13 @@ def with_one_more_of_the_rarest(frequencies: Array, nobs: Array) -> Array:
 
 
 def measure_bound(
-    centre: Array, std_err: Array, df: Array, rare_step: Array, tail: float, upper: bool
+    centre: Array, std_err: Array, df: Array, rare_count_effect: Array, tail: float, upper: bool
 ) -> Array:
     """One end of a t interval, moved out if rare patterns would take the measure that way.
 
     Their count is Poisson, and its exact upper limit lies (z^2 + 2) / 3 above the normal one, even
-    for a pattern that never occurred. ``rare_step`` is what one more count does to the measure.
+    for a pattern that never occurred. ``rare_count_effect`` is what one more count would do.
     """
     sign = 1 if upper else -1
-    allowance = (special.ndtri(tail) ** 2 + 2) / 3 * np.maximum(sign * rare_step, 0)
+    allowance = (special.ndtri(tail) ** 2 + 2) / 3 * np.maximum(sign * rare_count_effect, 0)
     return centre + sign * (allowance - special.stdtrit(df, tail) * std_err)

@@ -5,8 +5,7 @@ import numpy as np
 from ordpat._typing import Array, SparseRows
 from ordpat.core.jit import compiled, inlined
 from ordpat.core.moments.kernels import KERNELS, Kernel
-from ordpat.core.scores.encoding import States
-from ordpat.core.scores.table import Scores, indicator_table
+from ordpat.core.scores.table import Scores
 from ordpat.core.tolerances import ROUNDING, SMALLEST
 
 BANDWIDTH_RULES = ("auto", "andrews")
@@ -32,17 +31,15 @@ def auto_for_measures(fitted: Array, nobs: Array, delay: int) -> Array:
     return np.minimum(np.maximum(_MEASURE_WIDENING * fitted, floor), nobs / 2)
 
 
-def terms_within_rhythm(states: States) -> Array:
+def terms_within_rhythm(scores: Scores) -> Array:
     """The cosine terms that are slower than the changes in a rhythm's amplitude.
 
     Beyond them the noise falls off, and the first terms would pass for a change. The rhythm shows
     in how long the patterns last, which a change in their frequencies hardly affects.
     """
-    indicators = Scores(states, indicator_table(states.order))
-    memory = np.maximum(andrews(indicators, KERNELS["parzen"]), 1)
-    return np.maximum(_TERMS_PER_MEMORY * states.nobs / memory, _FEWEST_TERMS_IN_RHYTHM).astype(
-        np.int64
-    )
+    memory = np.maximum(andrews(scores, KERNELS["parzen"]), 1)
+    terms = _TERMS_PER_MEMORY * scores.states.nobs / memory
+    return np.maximum(terms, _FEWEST_TERMS_IN_RHYTHM).astype(np.int64)
 
 
 def andrews(scores: Scores, kernel: Kernel) -> Array:

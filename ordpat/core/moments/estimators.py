@@ -11,12 +11,14 @@ import numpy as np
 from ordpat import _checks
 from ordpat._typing import Array
 from ordpat.core.moments.bandwidth import BANDWIDTH_RULES, andrews, auto_for_tests
+from ordpat.core.moments.contraction import Contraction, contract
 from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms, smaller_gram
 from ordpat.core.moments.hac import long_run_covariance
 from ordpat.core.moments.kernels import KERNELS, LagWeights
 from ordpat.core.scores.table import Scores
+from ordpat.core.tolerances import ROUNDING
 
-ROUNDING = 1e-13  # eigenvalues below this are zero: a score's variance is of order one at most
+_FEW_SCORES = 64  # up to here, all series' eigenvalues are found in one call
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class KernelEstimate:
     @cached_property
     def eigenvalues(self) -> Array:
         """Largest first. Scores that never vary, the majority at high orders, are left out."""
-        if self.matrix.shape[1] <= 64:
+        if self.matrix.shape[1] <= _FEW_SCORES:
             values = np.linalg.eigvalsh(self.matrix)[:, ::-1]
         else:
             values = np.zeros(self.matrix.shape[:2])
@@ -74,9 +76,20 @@ class Hac:
         bandwidth = self.choose_bandwidth(scores) if bandwidth is None else bandwidth
         lags = LagWeights.build(KERNELS[self.kernel], bandwidth, scores.states.lengths)
         matrix = long_run_covariance(scores, lags, self.center)
-        if self.center and self.use_correction:
-            matrix /= np.maximum(lags.centring_factor(scores.nobs), ROUNDING)[:, None, None]
+        matrix /= self._correction(scores, lags)[:, None, None]
         return KernelEstimate(matrix, bandwidth)
+
+    def contract(
+        self, scores: Scores, bandwidth: Array, diagonal: Array, vectors: Array
+    ) -> Contraction:
+        lags = LagWeights.build(KERNELS[self.kernel], bandwidth, scores.states.lengths)
+        factor = self._correction(scores, lags)[:, None]
+        return contract(scores, lags, diagonal / factor, vectors / factor[:, None])
+
+    def _correction(self, scores: Scores, lags: LagWeights) -> Array:
+        if not (self.center and self.use_correction):
+            return np.ones(len(scores.nobs))
+        return np.maximum(lags.centring_factor(scores.nobs), ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from ordpat.core.patterns import StateTable, state_table
 from ordpat.core.sparse import combine_rows
 
 _BLOCK = 2048  # patterns compared at a time, so that the passes over them stay in the L1 cache
+_FEW_SIGNATURES_UP_TO = 4  # the order
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Timeline:
     """A state at each time, for several series end to end. The last state marks a skipped time."""
 
     delay: int
+    reach: int  # from the first sample behind a state to the last
     codes: Array
     offsets: Array  # series i owns codes[offsets[i]:offsets[i + 1]]
     tally: Array  # (series, state)
@@ -73,8 +75,8 @@ def encode(
     With ``tally_only`` the states may be left empty.
     """
     table = state_table(order)
-    lengths = (chunk.stops - chunk.starts) * chunk.values.shape[1]
-    offsets = np.concatenate([[0], np.cumsum(lengths)])
+    offsets = series_offsets(chunk)
+    lengths = offsets[1:] - offsets[:-1]
     states = np.empty(0 if tally_only and not len(chunk.breaks) else offsets[-1], dtype=np.uint16)
     nmissing = np.zeros(len(lengths), dtype=np.int64)
     values, spans = chunk.readonly_values, chunk.spans
@@ -93,7 +95,18 @@ def encode(
         inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
         tally = tally_states(states, offsets, table.skipped + 1)
-    return States(delay, states, offsets, tally, table, chunk, all_missing)
+    return States(delay, reach, states, offsets, tally, table, chunk, all_missing)
+
+
+def steps_of(patterns: States) -> States:
+    """The patterns of order 2 in the same samples, with their ties."""
+    steps = encode(patterns.source, 2, patterns.delay, close_up=False)
+    return replace(steps, reach=patterns.reach - (patterns.order - 2) * steps.reach)
+
+
+def series_offsets(chunk: Chunk) -> Array:
+    """Where each series starts when they lie end to end, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum((chunk.stops - chunk.starts) * chunk.values.shape[1])])
 
 
 def tally_states(states: Array, offsets: Array, nstates: int) -> Array:
@@ -135,8 +148,8 @@ def _encode(
     reach = (order - 1) * delay
     block = len(signatures)
     digits = np.empty(min(block + reach, values.shape[2]), np.uint8)
-    # Four tallies in turn, so that an increment seldom waits for the one before it.
-    counts = np.zeros((4, len(by_signature)), np.int64)
+    # Few signatures get four tallies in turn, so that an increment seldom waits for the last.
+    counts = np.zeros((4, len(by_signature) * (order <= _FEW_SIGNATURES_UP_TO)), np.int64)
     incomplete = len(by_signature) - 1
     position = 0
     for series in range(spans.shape[1]):
@@ -169,7 +182,7 @@ def _encode(
                         )
                     digit = digits[(order - 1 - later) * delay :]
                     for t in range(count):
-                        signatures[t] += radix * digit[t]
+                        signatures[t] += radix * np.int64(digit[t])
                     radix *= 2 * later + 1
 
                 if has_missing:
@@ -179,19 +192,20 @@ def _encode(
                         other = source[j * delay :]
                         for t in range(count):
                             signatures[t] = incomplete if other[t] != other[t] else signatures[t]
-                for quartet in range(length // 4):
+                nquartets = length // 4 if counts.size else 0
+                for quartet in range(nquartets):
                     for j in range(4):
                         counts[j, signatures[4 * quartet + j]] += 1
-                for t in range(length - length % 4, length):
-                    counts[0, signatures[t]] += 1
+                for signature in signatures[4 * nquartets : length]:
+                    tally[series, by_signature[signature]] += 1
                 out = states[position : position + length]
                 position += length
                 for t in range(len(out)):
                     out[t] = by_signature[signatures[t]]
         for j in range(4):
-            for signature in range(len(by_signature)):
-                tally[series, by_signature[signature]] += counts[j, signature]
-                counts[j, signature] = 0
+            for seen in range(counts.shape[1]):
+                tally[series, by_signature[seen]] += counts[j, seen]
+                counts[j, seen] = 0
 
 
 @compiled

@@ -1,96 +1,157 @@
-"""Measures: each is a smooth function of the mean of some scores."""
+"""The measures, each defined here alone: its scores, a smooth function of their mean, its words."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
-from scipy import special
 
 from ordpat._typing import Array
-from ordpat.core.patterns import pattern_labels
-from ordpat.core.scores.table import ScoreTable, indicator_table
-
-
-@dataclass(frozen=True, eq=False)
-class Expansion:
-    """A function at one point for each series. Its Hessian is diag(curvature) + u v' + v u'."""
-
-    value: Array
-    gradient: Array
-    curvature: Array
-    u: Array | None = None
-    v: Array | None = None
+from ordpat.core.patterns import pattern_labels, state_table
+from ordpat.core.scores.encoding import States
+from ordpat.core.scores.expansions import Expansion, complexity, entropy, first, of_shares
+from ordpat.core.scores.ranks import normal_ranks, rank_scores
+from ordpat.core.scores.samples import pattern_variances
+from ordpat.core.scores.table import Scores, ScoreTable, indicator_table
 
 
 @dataclass(frozen=True)
 class Measure:
     title: str
-    table: Callable[[int], ScoreTable]  # of the order
+    meaning: str
+    scores: Callable[[States], Scores]
     expand: Callable[[Array], Expansion]  # at the mean scores
-    bounds: tuple[float, float]
+    bounds: tuple[float, float] = (0, 1)
     order: int | None = None  # the only one at which it is defined
+    of_steps: bool = False  # it takes pairs of samples with their ties, whatever the order and rule
+    of_values: bool = False  # the size of the samples counts, so a few can outweigh the rest
+    balanced_at: float | None = None  # its value for any reversible series
 
 
-def _shannon(p: Array) -> Expansion:
-    """Patterns that never occur do not vary either, so their derivatives can be zero."""
-    safe = np.where(p > 0, p, 1)
-    return Expansion(
-        special.entr(p).sum(axis=-1), -np.log(safe) - (p > 0), -(p > 0).astype(int) / safe
-    )
+def _frequencies(patterns: States) -> Scores:
+    return Scores(patterns, indicator_table(patterns.order))
 
 
-def entropy(p: Array) -> Expansion:
-    plain, most = _shannon(p), math.log(p.shape[-1])
-    return Expansion(plain.value / most, plain.gradient / most, plain.curvature / most)
-
-
-def _divergence(p: Array) -> Expansion:
-    """Jensen and Shannon's from the uniform law, over its largest value."""
-    size = p.shape[-1]
-    own, mixed = _shannon(p), _shannon((p + 1 / size) / 2)
-    most = math.log(2 * size) - ((size + 1) / size * math.log(size + 1) + math.log(size)) / 2
-    return Expansion(
-        (mixed.value - own.value / 2 - math.log(size) / 2) / most,
-        (mixed.gradient - own.gradient) / 2 / most,
-        (mixed.curvature / 4 - own.curvature / 2) / most,
-    )
-
-
-def complexity(p: Array) -> Expansion:
-    h, j = entropy(p), _divergence(p)
-    h0, j0 = h.value[..., None], j.value[..., None]
-    gradient, curvature = h0 * j.gradient + j0 * h.gradient, h0 * j.curvature + j0 * h.curvature
-    return Expansion(h.value * j.value, gradient, curvature, h.gradient, j.gradient)
-
-
-def _itself(mean: Array) -> Expansion:
-    return Expansion(mean[..., 0], np.ones_like(mean), np.zeros_like(mean))
+def _by_variance(patterns: States) -> Scores:
+    return Scores(patterns, indicator_table(patterns.order), pattern_variances(patterns))
 
 
 @cache
-def _signed_sum(plus: str, minus: str, order: int) -> ScoreTable:
+def _signs(plus: str, minus: str, order: int) -> ScoreTable:
     signs = [[(p in plus.split()) - (p in minus.split())] for p in pattern_labels(order)]
     return ScoreTable.of(order, np.array(signs, dtype=np.float64))
 
 
-def _rises_less_falls(order: int) -> ScoreTable:
-    labels = pattern_labels(order)
-    return _signed_sum(labels[0], labels[-1], order)
+def _signed_sum(plus: str, minus: str, patterns: States) -> Scores:
+    return Scores(patterns, _signs(plus, minus, patterns.order))
+
+
+def _rises_less_falls(patterns: States) -> Scores:
+    labels = pattern_labels(patterns.order)
+    return _signed_sum(labels[0], labels[-1], patterns)
+
+
+def _falls_and_rises(steps: States) -> Scores:
+    return Scores(steps, ScoreTable.of_states(np.eye(state_table(2).skipped + 1, 2)[:, ::-1]))
+
+
+def _rank_score(which: int, steps: States) -> Scores:
+    return rank_scores(steps, normal_ranks(steps.source))[which]
 
 
 MEASURES = {
-    "entropy": Measure("permutation entropy", indicator_table, entropy, (0, 1)),
-    "complexity": Measure("statistical complexity", indicator_table, complexity, (0, 1)),
-    "balance": Measure("up-down balance", _rises_less_falls, _itself, (-1, 1)),
+    "entropy": Measure(
+        "permutation entropy",
+        "Entropy is 1 when all patterns are equally common, and 0 when there is only one.",
+        _frequencies,
+        entropy,
+    ),
+    "complexity": Measure(
+        "statistical complexity",
+        "Complexity is 0 both for pure noise and for a single pattern.",
+        _frequencies,
+        complexity,
+    ),
+    "balance": Measure(
+        "up-down balance",
+        "Balance is the frequency of the rising pattern less that of the falling one.",
+        _rises_less_falls,
+        first,
+        bounds=(-1, 1),
+        balanced_at=0,
+    ),
     "turning_rate": Measure(
-        "turning rate", partial(_signed_sum, "132 213 231 312", ""), _itself, (0, 1), 3
+        "turning rate",
+        "The turning rate is the share of peaks and troughs: 2/3 in white noise.",
+        partial(_signed_sum, "132 213 231 312", ""),
+        first,
+        order=3,
     ),
     "rotation": Measure(
-        "rotation", partial(_signed_sum, "213 231", "132 312"), _itself, (-1, 1), 3
+        "rotation",
+        "Rotation is p213 + p231 - p132 - p312: positive when swings grow more often than they "
+        "shrink.",
+        partial(_signed_sum, "213 231", "132 312"),
+        first,
+        bounds=(-1, 1),
+        order=3,
+        balanced_at=0,
     ),
     "scaling": Measure(
-        "up-down scaling", partial(_signed_sum, "132 213", "231 312"), _itself, (-1, 1), 3
+        "up-down scaling",
+        "Scaling is p132 + p213 - p231 - p312: positive when, at a turn, the rise is larger than "
+        "the fall.",
+        partial(_signed_sum, "132 213", "231 312"),
+        first,
+        bounds=(-1, 1),
+        order=3,
+        balanced_at=0,
+    ),
+    "weighted_entropy": Measure(
+        "weighted permutation entropy",
+        "Weighted entropy counts each pattern by the variance of its samples, so large swings "
+        "matter most. It is 1 when all patterns carry the same weight.",
+        _by_variance,
+        partial(of_shares, entropy),
+        of_values=True,
+    ),
+    "porta": Measure(
+        "Porta's index",
+        "Porta's index is the share of falls among the steps that are not zero: 0.5 in a "
+        "reversible series.",
+        _falls_and_rises,
+        partial(of_shares, first),
+        of_steps=True,
+        balanced_at=0.5,
+    ),
+    "guzik": Measure(
+        "Guzik's index",
+        "Guzik's index is the share of the rises in the sum of the squared steps: 0.5 in a "
+        "reversible series.",
+        _by_variance,  # of two samples, a quarter of their squared step
+        partial(of_shares, first),
+        of_steps=True,
+        of_values=True,
+        balanced_at=0.5,
+    ),
+    "slope": Measure(
+        "slope asymmetry",
+        "Slope is positive when, in the ranks, rises are steeper than falls: 0 in a reversible "
+        "series.",
+        partial(_rank_score, 0),
+        first,
+        bounds=(-np.inf, np.inf),
+        of_steps=True,
+        balanced_at=0,
+    ),
+    "level": Measure(
+        "level asymmetry",
+        "Level is positive when the series rises at higher levels than it falls: 0 in a "
+        "reversible series.",
+        partial(_rank_score, 1),
+        first,
+        bounds=(-np.inf, np.inf),
+        of_steps=True,
+        balanced_at=0,
     ),
 }

@@ -6,8 +6,8 @@ from scipy import special
 from ordpat._typing import Array
 from ordpat.core.batch import Chunk
 from ordpat.core.jit import compiled, compiled_sums
-from ordpat.core.scores.encoding import States
-from ordpat.core.scores.samples import rows_by_length, series_offsets
+from ordpat.core.scores.encoding import States, series_offsets
+from ordpat.core.scores.samples import rows_by_length
 from ordpat.core.scores.table import Scores
 
 RANK_SCORES = ("slope", "level")

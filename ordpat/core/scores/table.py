@@ -80,7 +80,7 @@ class Scores:
         """Series i is ``numbers[offsets[i]:offsets[i + 1]]``, with NaN where it is skipped."""
         is_skipped = np.isnan(numbers)
         codes = is_skipped.astype(np.uint16)
-        states = Timeline(delay, codes, offsets, tally_states(codes, offsets, 2))
+        states = Timeline(delay, 0, codes, offsets, tally_states(codes, offsets, 2))
         return cls.along(states, np.where(is_skipped, 0, numbers))
 
     @property

@@ -11,9 +11,9 @@ from ordpat.core import status
 from ordpat.core.batch import Chunk, Task
 from ordpat.core.inference import cusum
 from ordpat.core.moments.cosine import cosine_coefficients, cosine_terms
+from ordpat.core.scores.encoding import Timeline
 from ordpat.core.scores.table import Scores
 from ordpat.core.settings import Embedding
-from ordpat.core.sparse import as_matrix
 from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
 
 
@@ -26,14 +26,10 @@ class Quantity(Task, Protocol):
     @property
     def estimate_field(self) -> str: ...
 
-    def screen(self, patterns: CountedPatterns, out: Array) -> None:
-        """Record the counts, with the status that it has for this task."""
-
-    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
-        """Scores, and for each series the columns that mix them into what the estimate follows."""
-
-    def most_terms(self, patterns: CountedPatterns) -> Array:
-        """How many cosine terms of those scores are about equally noisy."""
+    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
+        """Record the patterns. Give scores and, for each series, the columns that mix them into
+        what the estimate follows, and how many of their cosine terms are about equally noisy.
+        """
 
 
 @dataclass(frozen=True)
@@ -64,20 +60,16 @@ class ChangeTask:
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
         patterns = CountedPatterns.of(chunk, self.quantity.embedding, delay)
-        self.quantity.screen(patterns, out)
-        scores, mixes = self.quantity.influence(patterns)
-        positions = [_positions(patterns, i) for i in range(len(out))]
-        moments = np.array(list(map(len, positions)))
-        if chunk.values.shape[1] > 1:
+        scores, mixes, most_terms = self.quantity.influence(patterns, out)
+        positions = [_positions(chunk, scores.states, i) for i in range(len(out))]
+        ntimes = scores.states.nobs
+        if chunk.values.shape[1] > 1:  # trials add no time points, so no faster terms either
             scores, positions = _by_latency(scores, positions), list(map(np.sort, positions))
-            moments = np.array([len(np.unique(own)) for own in positions])
-        out["terms"] = terms = np.minimum(
-            cosine_terms(moments, delay), self.quantity.most_terms(patterns)
-        )
-        rule_out(out, moments < status.MIN_PATTERNS, status.TOO_FEW)
+            ntimes = np.array([len(np.unique(own)) for own in positions])
+        out["terms"] = terms = np.minimum(cosine_terms(ntimes, delay), most_terms)
+        rule_out(out, ntimes < status.MIN_PATTERNS, status.TOO_FEW)
         cosines = cosine_coefficients(scores, terms) @ mixes
         out["location_at"], out["path_at"] = -1, -1
-        states, table = scores.states, as_matrix(scores.table.rows, scores.table.width)
         for i in np.flatnonzero(out["status"] == status.OK):
             record, v, at = out[i], int(terms[i]), positions[i] + chunk.origin
             path, record["rank"], mix = cusum.cusum_path(cosines[i, :v], len(at))
@@ -88,8 +80,8 @@ class ChangeTask:
             record["pvalue"] = cusum.cusum_tail(path.max(), v, int(record["rank"]))
             record["path"][: len(path)] = path
             record["path_at"][: len(path)] = at[np.rint(times * len(at)).astype(np.int64)]
-            codes = states.codes_of(i)
-            changing = (table @ (mixes[i] @ mix))[codes[codes != states.table.skipped]]
+            is_used = scores.states.codes_of(i) != scores.states.skipped
+            changing = scores.mixed(i, mixes[i] @ mix)[is_used]
             record["location_at"] = at[cusum.likeliest_split(changing)]
         self._estimate_both_sides(chunk, delay, out)
         blank_failures(out, "statistic", "pvalue", "before", "after")
@@ -107,13 +99,11 @@ class ChangeTask:
             out[f"nobs_{side}"], out[f"counts_{side}"] = found["nobs"], found["counts"]
 
 
-def _positions(patterns: CountedPatterns, series: int) -> Array:
-    """Along time, the middle sample of each pattern counted."""
-    states, chunk = patterns.states, patterns.chunk
+def _positions(chunk: Chunk, states: Timeline, series: int) -> Array:
+    """Along time, the middle one of the samples behind each score."""
     codes = states.codes_of(series)
     start, stop = chunk.starts[series], chunk.stops[series]
-    half = min(((patterns.embedding.order - 1) * states.delay + 1) // 2, len(codes))
-    middles = np.flatnonzero(codes != states.table.skipped) + half
+    middles = np.flatnonzero(codes != states.skipped) + min((states.reach + 1) // 2, len(codes))
     values = chunk.values[chunk.channels[series], :, start:stop]
     if len(codes) < values.size:  # missing values were closed up
         middles = np.flatnonzero(~np.isnan(values))[middles]
@@ -121,10 +111,10 @@ def _positions(patterns: CountedPatterns, series: int) -> Array:
 
 
 def _by_latency(scores: Scores, positions: list[Array]) -> Scores:
-    """Pooled trials change together, so their patterns are put in the order of their time."""
-    states = scores.states
-    codes = np.full_like(states.codes, states.table.skipped)
-    for start, stop, at in zip(states.offsets, states.offsets[1:], positions, strict=False):
-        own = states.codes[start:stop]
-        codes[start : start + len(at)] = own[own != states.table.skipped][at.argsort(kind="stable")]
-    return Scores(replace(states, codes=codes), scores.table)
+    """Pooled trials change together, so their scores are put in the order of their time."""
+    states, order = scores.states, np.arange(len(scores.states.codes))
+    for i, at in enumerate(positions):
+        own, is_used = order[states.times_of(i)], states.codes_of(i) != states.skipped
+        own[is_used] = own[is_used][at.argsort(kind="stable")]
+    weights = None if scores.weights is None else scores.weights[order]
+    return Scores(replace(states, codes=states.codes[order]), scores.table, weights)

@@ -9,6 +9,7 @@ import numpy as np
 from ordpat._typing import Array
 from ordpat.core import cautions, status
 from ordpat.core.batch import Chunk
+from ordpat.core.scores.coarse import encode_coarsely
 from ordpat.core.scores.encoding import States, encode
 from ordpat.core.scores.flat import find_flat_stretches
 from ordpat.core.scores.ties import apply_tie_rule, is_biased
@@ -32,7 +33,9 @@ class CountedPatterns:
     def of(
         cls, chunk: Chunk, embedding: Embedding, lag: int, tally_only: bool = False
     ) -> "CountedPatterns":
-        with_ties = encode(chunk, embedding.order, lag, embedding.missing == "drop", tally_only)
+        given = chunk, embedding.order, lag, embedding.missing == "drop"
+        is_coarse = embedding.coarse and lag > 1
+        with_ties = encode_coarsely(*given) if is_coarse else encode(*given, tally_only)
         states = apply_tie_rule(with_ties, embedding.ties, embedding.seed)
         return cls(chunk, embedding, with_ties, states)
 

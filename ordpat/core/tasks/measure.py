@@ -6,63 +6,94 @@ from typing import ClassVar
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core import status
+from ordpat.core import cautions, status
 from ordpat.core.batch import Chunk
 from ordpat.core.inference.intervals import second_order, with_one_more_of_the_rarest
 from ordpat.core.moments.bandwidth import terms_within_rhythm
 from ordpat.core.moments.estimators import Hac
 from ordpat.core.moments.kernels import KERNELS
 from ordpat.core.patterns import state_table
-from ordpat.core.scores.measures import MEASURES
+from ordpat.core.scores.encoding import States, steps_of
+from ordpat.core.scores.expansions import Expansion
+from ordpat.core.scores.measures import MEASURES, Measure
+from ordpat.core.scores.samples import rests_on_few
 from ordpat.core.scores.table import Scores, indicator_table
 from ordpat.core.settings import Embedding
-from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
+from ordpat.core.tasks.counting import (
+    CountedPatterns,
+    add_caution,
+    blank_failures,
+    rule_out,
+    scalars,
+)
 
-_ESTIMATES = "estimate", "std_err", "bias", "rare_step", "bandwidth", "df", "least", "most"
+_ERRORS = "std_err", "bias", "rare_count_effect", "bandwidth", "df"
+_ESTIMATES = "estimate", *_ERRORS, "least", "most"
 
 
 @dataclass(frozen=True)
 class MeasureTask:
     embedding: Embedding
     name: str
-    estimator: Hac
+    estimator: Hac | None  # None for the estimate alone
     estimate_field: ClassVar[str] = "estimate"
 
     @property
+    def measure(self) -> Measure:
+        return MEASURES[self.name]
+
+    @property
     def overhead(self) -> int:
-        order = self.embedding.order
-        return state_table(order).skipped + 3 * MEASURES[self.name].table(order).width ** 2
+        table = state_table(self.embedding.order)
+        return table.skipped + 3 * table.npatterns ** (1 if self.estimator is None else 2)
 
     def dtype(self, longest: int) -> np.dtype:
         return np.dtype([*CountedPatterns.fields(self.embedding), *scalars("f8", *_ESTIMATES)])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        patterns, measure = CountedPatterns.of(chunk, self.embedding, delay), MEASURES[self.name]
-        self.screen(patterns, out)
-        scores = Scores(patterns.states, measure.table(self.embedding.order))
-        # A single score can hide how long its series remembers.
-        indicators = Scores(patterns.states, indicator_table(self.embedding.order))
-        guide = indicators if self.estimator.bandwidth == "auto" else scores
-        omega = self.estimator.estimate(scores, self.estimator.choose_bandwidth(guide))
-        at_mean = measure.expand(scores.means)
-        if scores.table is indicators.table:
-            more = with_one_more_of_the_rarest(scores.means, scores.nobs)
-            out["rare_step"] = measure.expand(more).value - at_mean.value
-        out["estimate"], out["bandwidth"] = np.clip(at_mean.value, *measure.bounds), omega.bandwidth
-        out["bias"], out["std_err"] = second_order(at_mean, omega.matrix, scores.nobs)
-        effective = np.maximum(omega.bandwidth * KERNELS[self.estimator.kernel].square_integral, 1)
-        out["df"], out["least"], out["most"] = scores.nobs / effective, *measure.bounds
-        rule_out(out, omega.bandwidth > patterns.states.lengths, status.TOO_WIDE)
+        patterns = CountedPatterns.of(chunk, self.embedding, delay)
+        states, scores, at_mean = self._expand(patterns, out)
+        out["least"], out["most"] = self.measure.bounds
+        out["estimate"] = np.clip(at_mean.value, *self.measure.bounds)
+        if self.estimator is None:
+            for name in _ERRORS:
+                out[name] = np.nan
+        else:
+            self._add_errors(self.estimator, states, scores, at_mean, out)
         blank_failures(out, *_ESTIMATES)
 
-    def screen(self, patterns: CountedPatterns, out: Array) -> None:
+    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
+        states, scores, at_mean = self._expand(patterns, out)
+        terms = np.min([terms_within_rhythm(guide) for guide in _guides(states, scores)], axis=0)
+        return scores, at_mean.gradient[:, :, None], terms
+
+    def _expand(self, patterns: CountedPatterns, out: Array) -> tuple[States, Scores, Expansion]:
         patterns.record(out)
         out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
+        states = steps_of(patterns.states) if self.measure.of_steps else patterns.states
+        scores, out["nobs"] = self.measure.scores(states), states.nobs
+        if self.measure.of_values and scores.weights is not None:
+            add_caution(out, rests_on_few(states, scores.weights), cautions.OUTLIERS)
+        return states, scores, self.measure.expand(scores.means)
 
-    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
-        measure = MEASURES[self.name]
-        scores = Scores(patterns.states, measure.table(self.embedding.order))
-        return scores, measure.expand(scores.means).gradient[:, :, None]
+    def _add_errors(
+        self, estimator: Hac, states: States, scores: Scores, at_mean: Expansion, out: Array
+    ) -> None:
+        guides = _guides(states, scores) if estimator.bandwidth == "auto" else [scores]
+        bandwidth = np.max([estimator.choose_bandwidth(guide) for guide in guides], axis=0)
+        vectors = np.stack([at_mean.gradient, *at_mean.pair], axis=1)
+        omega = estimator.contract(scores, bandwidth, at_mean.curvature, vectors)
+        out["bias"], out["std_err"] = second_order(at_mean, omega, scores.nobs)
+        if at_mean.curvature.any():
+            more = with_one_more_of_the_rarest(scores.means, scores.nobs)
+            out["rare_count_effect"] = self.measure.expand(more).value - at_mean.value
+        effective = np.maximum(bandwidth * KERNELS[estimator.kernel].square_integral, 1)
+        out["bandwidth"], out["df"] = bandwidth, scores.nobs / effective
+        add_caution(out, cautions.is_too_wide(bandwidth, states.nobs), cautions.BANDWIDTH)
+        rule_out(out, bandwidth > states.lengths, status.TOO_WIDE)
 
-    def most_terms(self, patterns: CountedPatterns) -> Array:
-        return terms_within_rhythm(patterns.states)
+
+def _guides(states: States, scores: Scores) -> list[Scores]:
+    """What shows how long a series remembers: a sum of patterns can hide that."""
+    indicators = Scores(states, indicator_table(states.order))
+    return [indicators] if scores.weights is None else [indicators, scores]

@@ -6,13 +6,14 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from ordpat._typing import Array
+from ordpat.core import cautions
 from ordpat.core.inference import chi2
 from ordpat.core.inference.rotation import Spectrum, stack_free
 from ordpat.core.moments.estimators import CosineEstimate, Hac, KernelEstimate
 from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.scores.table import Scores
 from ordpat.core.scores.ties import is_balanced
-from ordpat.core.tasks.counting import CountedPatterns, Field
+from ordpat.core.tasks.counting import CountedPatterns, Field, add_caution
 
 Estimate = KernelEstimate | CosineEstimate
 
@@ -71,6 +72,7 @@ class ChiSquare:
         return self.estimator.estimate(contrasts.scores)
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
+        add_caution(out, cautions.is_too_wide(estimate.bandwidth, out["nobs"]), cautions.BANDWIDTH)
         return chi2.evaluate(contrasts.distance, estimate.eigenvalues)[0]
 
 

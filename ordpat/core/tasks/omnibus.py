@@ -13,7 +13,7 @@ from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.moments.estimators import CosineEstimate
 from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace
-from ordpat.core.scores.encoding import encode
+from ordpat.core.scores.encoding import closed_up, steps_of
 from ordpat.core.scores.ranks import RANK_SCORES, normal_ranks, rank_scores
 from ordpat.core.scores.table import Scores
 from ordpat.core.tasks.counting import CountedPatterns, Field
@@ -62,9 +62,9 @@ class Omnibus(Adaptive):
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
         chunk, embedding = contrasts.patterns.chunk, contrasts.patterns.embedding
-        chunk = contrasts.patterns.states.source
-        ranks = normal_ranks(chunk) if self.with_ranks else None
-        present = chunk.count_present()
+        if embedding.missing == "drop":
+            chunk = closed_up(chunk)
+        present, ranks = chunk.count_present(), None
         pvalues, out["period"] = out["component_pvalues"], self.period
         pvalues[:] = out["component_t"] = np.nan
         for rung, delay in enumerate([contrasts.scores.delay * 2**i for i in range(RUNGS)]):
@@ -76,8 +76,10 @@ class Omnibus(Adaptive):
                     CountedPatterns.of(chunk, embedding, delay), contrasts.space
                 )
             _test_patterns(contrasts, reaches, rung, out)
-            if ranks is not None:
-                _test_ranks(rank_scores(encode(chunk, 2, delay, False), ranks), reaches, rung, out)
+            if self.with_ranks:
+                steps = steps_of(contrasts.patterns.states)
+                ranks = normal_ranks(steps.source) if ranks is None or embedding.coarse else ranks
+                _test_ranks(rank_scores(steps, ranks), reaches, rung, out)
         flat = len(pvalues), -1
         return cauchy_combination(pvalues.reshape(flat), component_weights(pvalues).reshape(flat))
 

@@ -13,7 +13,7 @@ from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.null import null_offset
 from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import contrast_space
-from ordpat.core.scores.table import Scores
+from ordpat.core.scores.table import Scores, indicator_table
 from ordpat.core.scores.ties import is_balanced
 from ordpat.core.settings import Embedding
 from ordpat.core.tasks.counting import CountedPatterns, blank_failures, rule_out, scalars
@@ -59,21 +59,16 @@ class SymmetryTask:
         rule_out(out, is_fixed, status.NO_VARIATION)
         blank_failures(out, *_ESTIMATES, "null_weights", "excess_se")
 
-    def screen(self, patterns: CountedPatterns, out: Array) -> None:
+    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
         patterns.record(out)
-
-    def influence(self, patterns: CountedPatterns) -> tuple[Scores, Array]:
-        space = contrast_space(self.partition)
-        balanced = is_balanced(self.embedding.ties, patterns.tie_fraction)
+        space, states = contrast_space(self.partition), patterns.states
+        balanced = is_balanced(self.embedding.ties, patterns.tie_fraction)[:, None, None]
         constrained = space.constrained_directions @ space.constrained_directions.T
-        return Scores(patterns.states, space.scores), np.eye(space.width) - constrained * balanced[
-            :, None, None
-        ]
-
-    def most_terms(self, patterns: CountedPatterns) -> Array:
         if self.partition.order <= 3 and self.partition.name not in ("uniform", "custom"):
-            return cosine_terms(patterns.states.nobs, patterns.states.delay)  # these hardly feel it
-        return terms_within_rhythm(patterns.states)
+            terms = cosine_terms(states.nobs, states.delay)  # these hardly feel a rhythm
+        else:
+            terms = terms_within_rhythm(Scores(states, indicator_table(states.order)))
+        return Scores(states, space.scores), np.eye(space.width) - constrained * balanced, terms
 
 
 def _describe(contrasts: Contrasts, estimate: Estimate, out: Array) -> None:

@@ -2,23 +2,14 @@
 
 import numpy as np
 
+from ordpat.core.scores.measures import MEASURES
 from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.display import Display
+from ordpat.report.formatting import number, percent, styled
+from ordpat.report.notes import notes
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
-from ordpat.report.wording import number, percent, styled
-
-_MEANINGS = {
-    "entropy": "Entropy is 1 when all patterns are equally common, and 0 when there is only one.",
-    "complexity": "Complexity is 0 both for pure noise and for a single pattern.",
-    "balance": "Balance is the frequency of the rising pattern less that of the falling one.",
-    "turning_rate": "The turning rate is the share of peaks and troughs: 2/3 in white noise.",
-    "rotation": "Rotation is p213 + p231 - p132 - p312: positive when swings grow more often than "
-    "they shrink.",
-    "scaling": "Scaling is p132 + p213 - p231 - p312: positive when, at a turn, the rise is "
-    "larger than the fall.",
-}
 
 
 def of_measures(display: Display) -> TextSummary:
@@ -27,7 +18,7 @@ def of_measures(display: Display) -> TextSummary:
     low, high = display.interval
     fine = styled(f".{parts.decimals(records['std_err'])}f")
     names = records.setting_of_each("measure")
-    paragraphs = [_MEANINGS[name] for name in names.unique()]
+    paragraphs = [MEASURES[name].meaning for name in names.unique()]
     details = []
     if records.layout.dims:
         facts = parts.size_facts(records, "results") + parts.failure_facts(records, display.values)
@@ -59,7 +50,7 @@ def of_measures(display: Display) -> TextSummary:
         paragraphs.append("An estimate is the plain one, and its interval is corrected for bias.")
     settings = parts.setting_facts(records) + parts.method_facts(records)
     head = parts.side_by_side(wording.measure_name(records), settings, facts)
-    return parts.assemble([head, *details], paragraphs, wording.notes(records))
+    return parts.assemble([head, *details], paragraphs, notes(records))
 
 
 def _spread(records: Records, write: parts.Writer) -> Table:

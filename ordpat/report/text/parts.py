@@ -55,6 +55,7 @@ def setting_facts(records: Records) -> Facts:
     if "symmetry" in settings:
         facts.append(("Symmetry", settings["symmetry"]))
     facts += [("Order", str(settings["order"])), ("Delay", ", ".join(delays))]
+    facts += [("Coarse-grained", "yes")] * ("coarse" in settings)
     facts += [("Ties", settings["ties"]), ("Missing", settings["missing"])]
     return facts + [(k.capitalize().replace("_", " "), x) for k, x in records.options.items()]
 
