@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._typing import Array, Seed
+from ordpat._docs import documented
+from ordpat._typing import Array, Floats, Interval, Seed
 from ordpat.core.inference.intervals import measure_bound
 from ordpat.data.layout import pattern_axis
 from ordpat.report import wording
 from ordpat.report.display import Display
+from ordpat.results import responses
 from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, fields
 from ordpat.results.patternfields import PatternFields
 
@@ -30,11 +32,18 @@ def _bound(alpha: float, upper: bool, values: Array) -> Array:
     return np.clip(end, values["least"], values["most"])
 
 
+@documented
 class MeasureResults(PatternFields):
-    """What `OrdinalMeasure.fit` returns. Fields take the form of the input, as in `TestResults`.
+    """What `OrdinalMeasure.fit` returns.
 
-    `plot` also draws ``"plane"``: complexity against entropy, between the bounds that they can
-    reach. A single result is drawn as ``"interval"``.
+    Fields take the form of the input, as in `TestResults`. For the measures of steps, ``nobs``
+    counts steps. `plot` also draws ``"plane"``: complexity against entropy, between the bounds that
+    they can reach. A single result is drawn as ``"interval"``.
+
+    See Also
+    --------
+    OrdinalMeasure : Defines the measures.
+    GroupTest : Compares them between people or conditions.
 
     Examples
     --------
@@ -49,6 +58,7 @@ class MeasureResults(PatternFields):
     __slots__ = ()
     _headline = ("estimate", "std_err")
     _warning_rules = (FAILURES, FLAT_STRETCHES, TIE_BIAS)
+    _responses = responses.OF_MEASURES
     _own_plots = ("interval", "plane")
     _columns: ClassVar[dict[str, Column]] = {
         **fields("estimate", "std_err"),
@@ -58,23 +68,34 @@ class MeasureResults(PatternFields):
     }
 
     @property
-    def estimate(self) -> Any:
-        """The measure of the observed frequencies: the number that other packages report."""
+    def estimate(self) -> Floats:
+        """The measure as observed, with no correction for bias."""
         return self._field("estimate")
 
     @property
-    def std_err(self) -> Any:
+    def std_err(self) -> Floats:
         """Its standard error, which allows for serial dependence."""
         return self._field("std_err")
 
     @property
-    def bias(self) -> Any:
-        """Its estimated bias. Zero, but for entropy and complexity."""
+    def bias(self) -> Floats:
+        """Its estimated bias, which is zero for the measures that are plain means."""
         return self._field("bias")
 
-    def conf_int(self, alpha: float = 0.05) -> tuple[Any, Any]:
-        """The ``1 - alpha`` interval, as (lower, upper).
+    def conf_int(self, alpha: float = 0.05) -> Interval:
+        """Give the confidence interval of the measure.
 
+        Parameters
+        ----------
+        $alpha
+
+        Returns
+        -------
+        lower, upper : float, array, Series or DataArray
+            In the form of the input.
+
+        Notes
+        -----
         It is a t interval around ``estimate - bias``, widened on one side for patterns too rare to
         be seen, and cut to the values that the measure can take.
         """

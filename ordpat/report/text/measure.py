@@ -16,35 +16,38 @@ def of_measures(display: Display) -> TextSummary:
     records, level = display.records, percent(1 - display.alpha)
     assert display.interval is not None
     low, high = display.interval
+    has_errors = records.settings.get("errors", True)
     fine = styled(f".{parts.decimals(records['std_err'])}f")
     names = records.setting_of_each("measure")
     paragraphs = [MEASURES[name].meaning for name in names.unique()]
     details = []
+    if not has_errors:
+        paragraphs.append("There are no standard errors or intervals, as errors=False was given.")
     if records.layout.dims:
         facts = parts.size_facts(records, "results") + parts.failure_facts(records, display.values)
         columns: dict[str, parts.Cells] = {
             "nobs": (records["nobs"], str),
             "estimate": (display.values, fine),
-            "std err": (records["std_err"], fine),
-            f"[{display.alpha / 2:g}": (low, fine),
-            f"{1 - display.alpha / 2:g}]": (high, fine),
         }
-        shown = np.flatnonzero(records.exists)
+        if has_errors:
+            columns["std err"] = records["std_err"], fine
+            columns[f"[{display.alpha / 2:g}"] = low, fine
+            columns[f"{1 - display.alpha / 2:g}]"] = high, fine
         details = [
-            parts.listing(records, "Estimates", shown, columns)
+            parts.listing(records, "Estimates", np.flatnonzero(records.exists), columns)
             if parts.is_short(records)
             else _spread(records, fine)
         ]
     else:
-        facts = [
-            ("Estimate", fine(display.values[0])),
+        errors = [
             ("Standard error", fine(records["std_err"][0])),
             *[("Bias", fine(records["bias"][0]))] * bool(records["bias"][0]),
             (f"{level} interval from", fine(low[0])),
             ("  to", fine(high[0])),
             ("Bandwidth", number(records["bandwidth"][0], ".2f")),
-            *parts.sample_facts(records),
         ]
+        facts = [("Estimate", fine(display.values[0])), *errors * has_errors]
+        facts += parts.sample_facts(records)
         paragraphs += [] if records.is_tested[0] else [parts.untested(records)]
     if np.nan_to_num(records["bias"]).any():
         paragraphs.append("An estimate is the plain one, and its interval is corrected for bias.")
