@@ -4,12 +4,13 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from ordpat import _checks
+from ordpat._docs import documented
 from ordpat._typing import Seed
 from ordpat.core.moments.estimators import Hac
 from ordpat.core.partitions import Partition
 from ordpat.core.settings import DEFAULT_ORDER, check_symmetry
 from ordpat.core.tasks.methods import Adaptive, ChiSquare, Method
-from ordpat.core.tasks.omnibus import Omnibus, has_rank_scores
+from ordpat.core.tasks.omnibus import Omnibus, includes_reversal
 from ordpat.core.tasks.symmetry import SymmetryTask
 from ordpat.data.recording import Axes
 from ordpat.models.base import Model
@@ -20,41 +21,31 @@ from ordpat.results.symmetry import TestResults
 METHODS = ("hac", "adaptive", "omnibus")
 
 
+@documented
 class OrdinalSymmetryTest(Model):
     """Test whether ordinal patterns that a symmetry pairs up are equally likely.
 
     Parameters
     ----------
-    endog : array_like, pandas, polars, pyarrow, xarray or MNE object, fitted model or R vector
-        One series or many. Of statsmodels and arch results, the residuals. Never modified.
-    symmetry : str, Partition or list of classes
-        ``"reversal"`` (time reversibility), ``"reflection"`` (up and down), ``"gaussian"`` (both),
-        ``"uniform"`` (all patterns equally likely), or classes such as ``[["123", "321"]]``.
-    order : int
-        The length of a pattern, 2 to 7. Custom classes imply it.
-    delay : int, duration, or a sequence of either
-        The spacing of a pattern's samples, such as 4 or, for regular sampling, ``"16ms"``. A
-        sequence adds a ``delay`` dimension.
-    ties : {"split", "random", "drop", "first", "last"}
-        A tied pattern is shared among those consistent with it, broken at random, left out, or
-        broken by position. Position biases the test, and warns when that matters.
-    missing : {"skip", "drop", "raise"}
-        Leave out the patterns that touch a missing value, close up without the values, or refuse.
-    axis : int, optional
-        The time axis of an array. Required when it has two or more axes longer than one.
-    dim : str, optional
-        The time dimension of xarray data: ``"time"``, else the only datetime or only dimension.
-    pool : str or int, optional
-        A dimension or axis of trials to pool into one test. No pattern spans two trials.
-    max_gap : str, timedelta or number, optional
-        A longer step between time stamps is a gap that no pattern spans.
-    rng : int or numpy.random.Generator, optional
-        Seeds ``ties="random"``.
+    $endog, $symmetry, $order, $delay, $ties, $missing, $axis, $dim, $pool, $max_gap, $coarse, $rng
+
+    See Also
+    --------
+    TestResults : What `fit` returns.
+    OrdinalMeasure : Entropy and single indices of asymmetry, with intervals.
+    GroupTest : Asks whether people share an asymmetry.
+
+    Notes
+    -----
+    With ``p`` the frequencies of the patterns and ``P`` the matrix that averages them within the
+    classes of the symmetry, the null hypothesis is ``(I - P) p = 0``. The test of Betken, Micali
+    and Ruiz Marín (2026) rejects it when ``n |(I - P) p|^2`` is large for a weighted sum of
+    chi-square variables, whose weights come from the long-run covariance of the patterns. Custom
+    classes imply the order.
 
     References
     ----------
-    Betken, Micali and Ruiz Marin, *Symmetry Testing in Time Series using Ordinal Patterns: A
-    U-Statistic Approach*.
+    $Betken2026
 
     Examples
     --------
@@ -97,41 +88,49 @@ class OrdinalSymmetryTest(Model):
         bandwidth: str | float = "auto",
         center: bool = True,
         use_correction: bool = True,
+        shocks: bool = False,
         workers: int | None = None,
         progress: bool | str = False,
     ) -> TestResults:
-        """Run the test. For dask-backed data the results are lazy.
+        """Run the test.
 
         Parameters
         ----------
-        method : {"hac", "adaptive", "omnibus"}
+        method : {"hac", "adaptive", "omnibus"}, default "hac"
             The published test, or one of ours. ``"adaptive"`` gets more power from the same
             patterns. ``"omnibus"``, the choice for new work, also tries up to six doublings of the
             delay and two scores of the ranks; see `TestResults.components`. The next four options
             belong to ``"hac"``.
-        kernel : {"parzen", "bartlett", "quadratic-spectral"}
-        bandwidth : {"auto", "andrews"} or float
-            Andrews' rule with or without a floor, or a number on the scale of R's sandwich.
-        center : bool
-            Subtract the pattern frequencies before estimating the covariance. The paper does not.
-        use_correction : bool
-            Undo the downward bias that centring causes. Without centring it has no effect.
-        workers : int, optional
-            Threads for a batch. Default: ``ORDPAT_NUM_THREADS``, else all cores.
-        progress : bool or "auto"
-            Show a progress bar on standard error; with ``"auto"``, only once a run proves long.
+        $kernel, $bandwidth, $center, $use_correction
+        shocks : bool, default False
+            Give half of the omnibus test's weight to the residuals of an autoregression. That
+            finds lopsided shocks which a rhythm or a season smears out, and volatility that
+            follows falls more than rises. The result then depends on the values and not only on
+            their order, so a logarithm changes it.
+        $workers, $progress
+
+        Returns
+        -------
+        TestResults
+            Lazy if the data are in dask.
 
         Raises
         ------
         InfeasibleTestError
             If a single series cannot be tested. In a batch it gets NaN and a ``status`` instead.
 
+        Notes
+        -----
+        ``"hac"`` plugs in a kernel estimate of the covariance (Andrews 1991). Our two methods
+        compare the mean of each score with its slowest fluctuations (Lazarus et al. 2018) by
+        rotation tests (Langsrud 2005), and combine p-values by the Cauchy rule (Liu and Xie 2020).
+
         References
         ----------
-        Andrews (1991) for the kernel estimate; Lazarus, Lewis, Stock and Watson (2018) for the
-        cosine terms of our two methods, and Liu and Xie (2020) for their Cauchy combination.
+        $Andrews1991, $Langsrud2005, $Lazarus2018, $Liu2020
         """
-        chosen = self._method(method, Hac.checked(kernel, bandwidth, center, use_correction))
+        estimator = Hac.checked(kernel, bandwidth, center, use_correction)
+        chosen = self._method(method, estimator, _checks.flag(shocks, "shocks"))
         task = SymmetryTask(self._embedding, self._partition, chosen)
         settings = symmetry_settings(self._partition) | chosen.settings
         return TestResults._fitted(self._run([task], settings, workers, progress))
@@ -142,12 +141,27 @@ class OrdinalSymmetryTest(Model):
         """Test whether the asymmetry changed, in size or in kind, and find when.
 
         One change is sought, in the middle 80% of the series. The series need not be symmetric on
-        either side. Pooled trials are taken to change at the same time within a trial. The
-        options are those of `fit`.
+        either side. Pooled trials are taken to change at the same time within a trial.
+
+        Parameters
+        ----------
+        $workers, $progress
+
+        Returns
+        -------
+        ChangePointResults
+            With the asymmetry before and after the likeliest change.
+
+        Notes
+        -----
+        A step at the share ``t`` of the series adds a multiple of ``sin(pi j t) / j`` to the j-th
+        cosine coefficient of the contrasts (Lazarus et al. 2018). The statistic is the largest
+        squared share of that vector in the space which the coefficients span: a CUSUM that
+        normalises itself. Its far tail comes from the bound of Rice (1945).
 
         References
         ----------
-        Lazarus, Lewis, Stock and Watson (2018) for the cosine terms that normalise the CUSUM.
+        $Lazarus2018, $Rice1945
 
         Examples
         --------
@@ -161,8 +175,16 @@ class OrdinalSymmetryTest(Model):
         task = SymmetryTask(self._embedding, self._partition, ChiSquare(Hac()))
         return self._change_point([task], symmetry_settings(self._partition), workers, progress)
 
-    def _method(self, name: str, estimator: Hac) -> Method:
-        if _checks.choice(name, "method", METHODS) == "hac":
+    def _method(self, name: str, estimator: Hac, shocks: bool) -> Method:
+        _checks.choice(name, "method", METHODS)
+        if shocks and name != "omnibus":
+            raise ValueError("shocks=True belongs to method='omnibus': use that, or leave it out")
+        if shocks and not includes_reversal(self._partition):
+            raise ValueError(
+                "shocks=True compares a series with its time reversal, which is not part of this "
+                "symmetry: use symmetry='reversal' or 'gaussian', or leave shocks out"
+            )
+        if name == "hac":
             return ChiSquare(estimator)
         if estimator != Hac():
             raise ValueError(
@@ -171,7 +193,7 @@ class OrdinalSymmetryTest(Model):
             )
         if name == "adaptive":
             return Adaptive()
-        return Omnibus(has_rank_scores(self._partition), self._sample.period)
+        return Omnibus(includes_reversal(self._partition), shocks, self._sample.period)
 
     def __repr__(self) -> str:
         return self._describe(self._partition.name)

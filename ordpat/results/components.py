@@ -5,7 +5,8 @@ import pandas as pd
 
 from ordpat._typing import Array
 from ordpat.core.inference.multiplicity import Part
-from ordpat.core.tasks.omnibus import RUNGS, SCORES, component_weights, rung_starts
+from ordpat.core.tasks.omnibus import FAMILIES, SCORES, component_weights, rung_starts
+from ordpat.core.tolerances import SMALLEST
 from ordpat.records import Records
 from ordpat.report import tables
 
@@ -14,11 +15,17 @@ _PATTERN_FINDINGS = {
     "reflection": "some shapes are commoner than their upside-down image",
     "gaussian": "some shapes are commoner than their mirror images",
 }
-_RANK_FINDINGS = (  # for a positive and a negative t
+_SIGNED_FINDINGS = (  # for each score after the patterns: for a positive t, and for a negative one
     "rises are steeper than falls",
     "falls are steeper than rises",
     "it rises at higher levels than it falls",
     "it falls at higher levels than it rises",
+    "its shocks lean upward more than in reversed time",
+    "its shocks lean downward more than in reversed time",
+    "its shocks have lighter tails than in reversed time",
+    "its shocks have heavier tails than in reversed time",
+    "large shocks follow upward ones more than in reversed time",
+    "large shocks follow downward ones more than in reversed time",
 )
 
 
@@ -39,9 +46,11 @@ def leading(records: Records) -> pd.DataFrame:
     """For each test, the component that adds most to it."""
     pvalues = _pvalues(records)
     weights = component_weights(pvalues)
-    evidence = np.nan_to_num(weights / np.maximum(pvalues, 1e-300))
+    evidence = np.nan_to_num(weights / np.maximum(pvalues, SMALLEST))
     best = evidence.reshape(len(pvalues), -1).argmax(axis=1)
-    rows = _rows(records, pvalues, weights, (np.arange(len(best)), *np.divmod(best, len(SCORES))))
+    rows = _rows(
+        records, pvalues, weights, (np.arange(len(best)), *np.divmod(best, pvalues.shape[2]))
+    )
     return rows.assign(score=rows["score"].where(records.is_tested, ""))
 
 
@@ -62,7 +71,7 @@ def _rows(records: Records, pvalues: Array, weights: Array, at: tuple[Array, ...
         "pvalue": pvalue,
         "weight": weight,
         "pvalue_adjusted": np.minimum(pvalue / np.where(weight > 0, weight, np.nan), 1),
-        "meaning": np.array([patterns, *_RANK_FINDINGS])[np.maximum(2 * score - 1 + (t < 0), 0)],
+        "meaning": np.array([patterns, *_SIGNED_FINDINGS])[np.maximum(2 * score - 1 + (t < 0), 0)],
     }
     if np.isnan(seconds).all():
         del columns["duration"]
@@ -81,15 +90,11 @@ def _durations(seconds: Array) -> pd.Index:
 
 def rotatable(records: Records) -> list[Part]:
     weights, parts = component_weights(_pvalues(records)), []
-    for rung, score in np.ndindex(RUNGS, len(SCORES)):
-        if not weights[:, rung, score].any():
-            continue
-        rows = (
-            records["rank_coefficients"][:, :, score - 1, None]
-            if score
-            else records["pattern_coefficients"]
-        )
-        all_terms = records["rung_terms"][:, :, min(score, 1)]
+    for rung, score in np.argwhere(weights.any(axis=0)).tolist():
+        family = next(family for family in FAMILIES if score in family.scores)
+        rows = records[family.field]
+        rows = rows[:, :, score - family.scores.start, None] if score else rows
+        all_terms = records["rung_terms"][:, :, family.place]
         terms, term = all_terms[:, rung], np.arange(all_terms[:, rung].max() + 1)
         places = np.minimum(rung_starts(all_terms)[:, [rung]] + term, rows.shape[1] - 1)
         stacked = rows[np.arange(len(rows))[:, None], places] * (term <= terms[:, None])[:, :, None]

@@ -1,5 +1,6 @@
-"""The omnibus test: patterns and rank scores on a ladder of delays, in one p-value."""
+"""The omnibus test: patterns and rank scores on a ladder of delays, and shocks, in one p-value."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -15,49 +16,76 @@ from ordpat.core.partitions import Partition
 from ordpat.core.scores.contrasts import ContrastSpace
 from ordpat.core.scores.encoding import closed_up, steps_of
 from ordpat.core.scores.ranks import RANK_SCORES, normal_ranks, rank_scores
+from ordpat.core.scores.shocks import SHOCK_SCORES, shock_scores
 from ordpat.core.scores.table import Scores
 from ordpat.core.tasks.counting import CountedPatterns, Field
 from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
+from ordpat.core.tolerances import SMALLEST
 
-SCORES = ("patterns", *RANK_SCORES)
+SCORES = ("patterns", *RANK_SCORES, *SHOCK_SCORES)  # records without shocks end before those
 RUNGS = 7
 _SAMPLES_PER_DELAY = 50  # a rung needs this many times its delay
 _RUNG_WEIGHTS = 1 / np.arange(1, RUNGS + 1)
 
 
-def has_rank_scores(partition: Partition) -> bool:
-    """Only if the null includes reversal does the effect of estimating the ranks cancel."""
+@dataclass(frozen=True)
+class Family:
+    """Components that share a number of cosine terms, and a share of the weight."""
+
+    place: int  # in the field rung_terms
+    scores: range  # in SCORES
+    share: int
+    field: str  # of its cosine coefficients, one rung below the other
+
+
+FAMILIES = _PATTERNS, _RANKS, _SHOCKS = (
+    Family(0, range(1), 1, "pattern_coefficients"),
+    Family(1, range(1, 3), 2, "rank_coefficients"),
+    Family(2, range(3, 6), 3, "shock_coefficients"),
+)
+
+
+def includes_reversal(partition: Partition) -> bool:
+    """Only then does the effect of estimating ranks, or an autoregression, cancel."""
     named = (Partition.named(name, partition.order) for name in ("reversal", "gaussian"))
     return partition in named
 
 
 def component_weights(pvalues: Array) -> Array:
-    """For p-values shaped (test, rung, score): a third to the patterns, two to the rank scores."""
+    """For p-values shaped (test, rung, score). Each family that is present has its share."""
     weights = np.where(np.isnan(pvalues), 0, _RUNG_WEIGHTS[:, None])
-    for scores, share in ((slice(0, 1), 1), (slice(1, None), 2)):
-        own = weights[:, :, scores]
-        own *= share / np.maximum(own.sum(axis=(1, 2), keepdims=True), 1e-300)
-    return weights / np.maximum(weights.sum(axis=(1, 2), keepdims=True), 1e-300)
+    for family in FAMILIES:
+        own = weights[:, :, family.scores.start : family.scores.stop]
+        own *= family.share / np.maximum(own.sum(axis=(1, 2), keepdims=True), SMALLEST)
+    return weights / np.maximum(weights.sum(axis=(1, 2), keepdims=True), SMALLEST)
 
 
 @dataclass(frozen=True)
 class Omnibus(Adaptive):
-    """For max-t it records every rung's coefficients, one rung below the other."""
+    """For max-t it records every component's coefficients."""
 
     with_ranks: bool
+    with_shocks: bool
     period: float  # seconds between samples
     name: ClassVar[str] = "omnibus"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return super().settings | ({"shocks": True} if self.with_shocks else {})
+
     def fields(self, longest: int, space: ContrastSpace) -> list[Field]:
         delays = [2**i for i in range(RUNGS) if not i or _SAMPLES_PER_DELAY * 2**i <= longest]
-        rows = int((cosine_terms(longest, np.array(delays)) + 1).sum())
+        rows = cosine_terms(longest, np.array(delays)) + 1
+        last = _SHOCKS if self.with_shocks else _RANKS
         return [
             ("period", "f8", ()),
-            ("component_pvalues", "f8", (RUNGS, len(SCORES))),
-            ("component_t", "f8", (RUNGS, len(RANK_SCORES))),
-            ("rung_terms", "i8", (RUNGS, 2)),
-            ("pattern_coefficients", "f4", (rows, space.width)),
-            ("rank_coefficients", "f4", (rows, len(RANK_SCORES))),
+            ("component_pvalues", "f8", (RUNGS, last.scores.stop)),
+            ("component_t", "f8", (RUNGS, last.scores.stop - 1)),  # the patterns have none
+            ("component_means", "f8", (RUNGS, last.scores.stop - 1)),
+            ("rung_terms", "i8", (RUNGS, last.place + 1)),
+            (_PATTERNS.field, "f4", (int(rows.sum()), space.width)),
+            (_RANKS.field, "f4", (int(rows.sum()), len(RANK_SCORES))),
+            *[(_SHOCKS.field, "f4", (int(rows[0]), len(SHOCK_SCORES)))] * self.with_shocks,
         ]
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
@@ -66,20 +94,21 @@ class Omnibus(Adaptive):
             chunk = closed_up(chunk)
         present, ranks = chunk.count_present(), None
         pvalues, out["period"] = out["component_pvalues"], self.period
-        pvalues[:] = out["component_t"] = np.nan
+        pvalues[:] = out["component_t"] = out["component_means"] = np.nan
+        if self.with_shocks:
+            _test_each(shock_scores(steps_of(contrasts.patterns.states)), _SHOCKS, True, 0, out)
         for rung, delay in enumerate([contrasts.scores.delay * 2**i for i in range(RUNGS)]):
             if rung and delay > present.max() // _SAMPLES_PER_DELAY:
                 break
             reaches = (rung == 0) | (delay <= present // _SAMPLES_PER_DELAY)
             if rung:
-                contrasts = Contrasts.of(
-                    CountedPatterns.of(chunk, embedding, delay), contrasts.space
-                )
+                patterns = CountedPatterns.of(chunk, embedding, delay)
+                contrasts = Contrasts.of(patterns, contrasts.space)
             _test_patterns(contrasts, reaches, rung, out)
             if self.with_ranks:
                 steps = steps_of(contrasts.patterns.states)
                 ranks = normal_ranks(steps.source) if ranks is None or embedding.coarse else ranks
-                _test_ranks(rank_scores(steps, ranks), reaches, rung, out)
+                _test_each(rank_scores(steps, ranks), _RANKS, reaches, rung, out)
         flat = len(pvalues), -1
         return cauchy_combination(pvalues.reshape(flat), component_weights(pvalues).reshape(flat))
 
@@ -88,18 +117,24 @@ def _test_patterns(contrasts: Contrasts, reaches: Array, rung: int, out: Any) ->
     usable = reaches & (contrasts.patterns.status == status.OK)
     stacked, terms = contrasts.stacked(), contrasts.series.terms
     out["component_pvalues"][usable, rung, 0] = adaptive_pvalue(stacked, terms)[usable]
-    _append(out["pattern_coefficients"], out["rung_terms"][:, :, 0], rung, stacked, terms * usable)
+    _append(_PATTERNS, rung, stacked, terms * usable, out)
 
 
-def _test_ranks(scores: tuple[Scores, ...], reaches: Array, rung: int, out: Any) -> None:
-    usable, each = (
-        reaches & (scores[0].nobs >= status.MIN_PATTERNS),
-        list(map(CosineEstimate.of, scores)),
-    )
+def _test_each(
+    scores: Sequence[Scores], family: Family, reaches: Array | bool, rung: int, out: Any
+) -> None:
+    usable = reaches & (scores[0].nobs >= status.MIN_PATTERNS)
+    each = list(map(CosineEstimate.of, scores))
     stacked, terms = np.concatenate([x.stacked for x in each], axis=2), each[0].terms
     t, pvalues = t_tests(stacked[usable], terms[usable])
-    out["component_t"][usable, rung], out["component_pvalues"][usable, rung, 1:] = t, pvalues
-    _append(out["rank_coefficients"], out["rung_terms"][:, :, 1], rung, stacked, terms * usable)
+    means = np.hstack([x.means for x in scores])[usable]
+    first, last = family.scores.start, family.scores.stop
+    out["component_pvalues"][usable, rung, first:last] = pvalues
+    out["component_t"][usable, rung, first - 1 : last - 1] = t
+    out["component_means"][usable, rung, first - 1 : last - 1] = np.where(
+        np.isnan(t), np.nan, means
+    )
+    _append(family, rung, stacked, terms * usable, out)
 
 
 def rung_starts(terms: Array) -> Array:
@@ -108,10 +143,11 @@ def rung_starts(terms: Array) -> Array:
     return rows.cumsum(axis=1) - rows
 
 
-def _append(table: Array, all_terms: Array, rung: int, stacked: Array, terms: Array) -> None:
+def _append(family: Family, rung: int, stacked: Array, terms: Array, out: Any) -> None:
+    all_terms = out["rung_terms"][:, :, family.place]
     all_terms[:, rung] = terms
     starts = rung_starts(all_terms)[:, rung]
     for start, count in set(zip(starts.tolist(), terms.tolist(), strict=True)):
         if count:
             alike = (starts == start) & (terms == count)
-            table[alike, start : start + count + 1] = stacked[alike, : count + 1]
+            out[family.field][alike, start : start + count + 1] = stacked[alike, : count + 1]
