@@ -11,22 +11,27 @@ MOST_VISITS = 10**12  # samples read by all tests together: hours on a few cores
 
 
 @cache
-def _memory() -> float:
-    """The machine's memory, or the container's share of it, in bytes."""
+def memory() -> float:
+    """The machine's memory, or the container's or the process's share of it, in bytes."""
     sizes = [math.inf]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(ValueError, OSError):
             sizes.append(int((Path("/sys/fs/cgroup") / name).read_text()))
+    with contextlib.suppress(ImportError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            sizes.append(limit)
     return min(sizes) if len(sizes) > 1 else 2.0**36
 
 
 def check_memory(count: float, each: float, what: str, remedy: str) -> None:
-    if count * each > _memory():
+    if count * each > memory():
         raise ValueError(
             f"{count:,.0f} {what} would need {count * each / 2**30:,.0f} GiB, and there are "
-            f"{_memory() / 2**30:,.0f} GiB of memory: {remedy}"
+            f"{memory() / 2**30:,.0f} GiB of memory: {remedy}"
         )
 
 
