@@ -38,6 +38,10 @@ class Batch:
         """For a piece of a recording that starts at ``origin``."""
         return cls(values, starts - origin, stops - origin, breaks - origin, origin)
 
+    def chunk(self, channels: Array, spans: Array) -> "Chunk":
+        ends = self.starts[spans], self.stops[spans]
+        return Chunk(self.values, channels, *ends, self.breaks, self.origin)
+
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
@@ -80,6 +84,19 @@ class Task(Protocol):
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None: ...
 
 
+@dataclass(frozen=True, eq=False)
+class Sets:
+    """Neighbouring channels that a task takes together.
+
+    Its chunk then holds the members of one set over one span, and it fills ``results`` records.
+    """
+
+    size: int
+    members: Array  # the positions in a set of the channels that are used
+    results: int
+    scores: int  # the series of scores that a set gives, as a measure of the work
+
+
 def run(
     task: Task,
     batch: Batch,
@@ -87,25 +104,32 @@ def run(
     dtype: np.dtype,
     workers: int | None = None,
     progress: bool | str = False,
+    sets: Sets | None = None,
 ) -> Array:
-    """Records shaped (channel, span, delay). Chunks do not depend on the number of workers."""
-    nchannels, nspans = len(batch.values), len(batch.starts)
-    out = np.zeros((nchannels * nspans, len(delays)), dtype=dtype)
-    costs = (batch.stops - batch.starts) * batch.values.shape[1] + task.overhead
-    jobs = [
-        (*ends, i) for ends in chunk_ends(np.tile(costs, nchannels)) for i in range(len(delays))
-    ]
+    """Records shaped (channel, span, delay), with each set's results in place of its channels.
+
+    Chunks do not depend on the number of workers.
+    """
+    size, results, scores = (1, 1, 1) if sets is None else (sets.size, sets.results, sets.scores)
+    nsets, nspans = len(batch.values) // size, len(batch.starts)
+    out = np.zeros((nsets, results, nspans, len(delays)), dtype=dtype)
+    costs = (batch.stops - batch.starts) * batch.values.shape[1] * scores + task.overhead
+    jobs = [(*ends, i) for ends in chunk_ends(np.tile(costs, nsets)) for i in range(len(delays))]
 
     def work(job: tuple[int, int, int]) -> int:
         first, last, i = job
-        channels, spans = np.divmod(np.arange(first, last), nspans)
-        ends = batch.starts[spans], batch.stops[spans]
-        chunk = Chunk(batch.values, channels, *ends, batch.breaks, batch.origin)
-        task.fill(chunk, delays[i], out[first:last, i])
-        return last - first
+        owners, spans = np.divmod(np.arange(first, last), nspans)
+        if sets is None:
+            records = out.reshape(-1, len(delays))[first:last, i]
+            task.fill(batch.chunk(owners, spans), delays[i], records)
+        else:
+            for owner, span in zip(owners, spans, strict=True):
+                chunk = batch.chunk(owner * size + sets.members, np.full(len(sets.members), span))
+                task.fill(chunk, delays[i], out[owner, :, span, i])
+        return (last - first) * results
 
     _spread(work, jobs, min(thread_count(workers), len(jobs)), out.size, progress)
-    return out.reshape(nchannels, nspans, len(delays))
+    return out.reshape(-1, nspans, len(delays))
 
 
 def chunk_ends(costs: Array) -> Iterator[tuple[int, int]]:

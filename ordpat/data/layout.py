@@ -47,6 +47,24 @@ class Layout:
             )
         return replace(self, dims=(*self.dims, dim), indexes=(*self.indexes, index))
 
+    def with_axis_moved(self, source: int, destination: int) -> "Layout":
+        order = list(range(len(self.dims)))
+        order.insert(destination % len(order), order.pop(source))
+        dims, indexes = (tuple(own[i] for i in order) for own in (self.dims, self.indexes))
+        return replace(self, dims=dims, indexes=indexes)
+
+    def without_axis(self, axis: int) -> "Layout":
+        """Less a dimension, and every coordinate that runs along it."""
+        kept = [i for i in range(len(self.dims)) if i != axis % len(self.dims)]
+        dims, indexes = (tuple(own[i] for i in kept) for own in (self.dims, self.indexes))
+        if self.coords is None:
+            return replace(self, dims=dims, indexes=indexes)
+        coords = self.coords.drop_dims(self.dims[axis], errors="ignore").copy()
+        coords.attrs["unlabelled"] = tuple(
+            dim for dim in coords.attrs.get("unlabelled", ()) if dim in dims
+        )
+        return replace(self, dims=dims, indexes=indexes, coords=coords)
+
     def with_scalar(self, name: Hashable, label: Any) -> "Layout":
         """Add a label that all tests share. Only xarray has a place for one."""
         if self.coords is None or name in self.coords.coords:

@@ -8,18 +8,24 @@ import dask.array as da
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.batch import Batch, Task, run
+from ordpat.core.batch import Batch, Sets, Task, run
 from ordpat.data.sample import Sample
 from ordpat.data.values import as_values, check_values
 
 
 def run_lazily(
-    task: Task, sample: Sample, lags: Sequence[int], missing: str, dtype: np.dtype
+    task: Task,
+    sample: Sample,
+    lags: Sequence[int],
+    missing: str,
+    dtype: np.dtype,
+    sets: Sets | None,
 ) -> Any:
     """Records shaped (*channels, span, delay).
 
     Spans are grouped by the time chunk in which they start, so a block needs that chunk and one
-    span's length beyond it. A span must be in memory whole, and so must its pooled trials.
+    span's length beyond it. A span must be in memory whole, and so must its pooled trials and
+    the channels of a set.
     """
     values = sample.values
     trial_axis, time_axis = values.ndim - 2, values.ndim - 1
@@ -33,13 +39,14 @@ def run_lazily(
         whole: dict[int, int | str] = {trial_axis: -1, time_axis: -1}
         if sample.spans is None and block.numblocks[-2:] != (1, 1):
             whole |= dict.fromkeys(range(trial_axis), "auto")  # fewer channels, each complete
-        block = block.rechunk(whole)
+        block = block.rechunk(whole if sets is None else whole | {trial_axis - 1: -1})
+        channels = block.chunks[:-2] if sets is None else (*block.chunks[:-3], (sets.results,))
         breaks = sample.breaks[(first < sample.breaks) & (sample.breaks < last)]
         spans = starts, stops, breaks
         pieces.append(
             block.map_blocks(
-                partial(_run_block, task, lags, missing, dtype, spans, first),
-                chunks=(*block.chunks[:-2], (len(starts),), (len(lags),)),
+                partial(_run_block, task, lags, missing, dtype, sets, spans, first),
+                chunks=(*channels, (len(starts),), (len(lags),)),
                 meta=np.empty((0,) * values.ndim, dtype=dtype),
             )
         )
@@ -51,6 +58,7 @@ def _run_block(
     lags: Sequence[int],
     missing: str,
     dtype: np.dtype,
+    sets: Sets | None,
     spans: tuple[Array, Array, Array],
     offset: int,
     block: Array,
@@ -58,5 +66,6 @@ def _run_block(
     values = as_values(block, "the data")
     check_values(values, missing, "the data", lambda at: f"position {offset + at[-1]}")
     batch = Batch.within(values.reshape(-1, *values.shape[-2:]), *spans, offset)
-    records = run(task, batch, lags, dtype, workers=1)  # dask has its own workers
-    return records.reshape(*values.shape[:-2], *records.shape[1:])
+    records = run(task, batch, lags, dtype, workers=1, sets=sets)  # dask has its own workers
+    channels = values.shape[:-2] if sets is None else (*values.shape[:-3], sets.results)
+    return records.reshape(*channels, *records.shape[1:])

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._caller import caller_scope
 from ordpat._typing import Seed
-from ordpat.core.batch import Task
+from ordpat.core.batch import Sets, Task
 from ordpat.core.settings import Embedding
 from ordpat.core.tasks.change import ChangeTask, Quantity
 from ordpat.data.adapters import adapt
 from ordpat.data.delays import check_delay, delay_text, each_delay
+from ordpat.data.layout import Layout
+from ordpat.data.overlaps import counted_once, refuse_overlap
 from ordpat.data.recording import Axes
 from ordpat.data.running import run_task
 from ordpat.data.sample import Sample
@@ -102,18 +105,21 @@ class Model:
         workers: int | None,
         progress: bool | str = False,
         axis: pd.Index | None = None,
+        joint: tuple[Sets, Layout] | None = None,
     ) -> Records:
-        """The records of one task, or of several along ``axis``."""
+        """The records of one task, or of several along ``axis``.
+
+        ``joint`` gives the sets of channels that a task takes together, and their results' labels.
+        """
         if progress != "auto":
             progress = _checks.flag(progress, "progress")
-        embedding, sample = self._embedding, self._sample
-        layout = sample.layout(self._delay)
+        embedding, sample = self._embedding, counted_once(self._sample)
+        sets, channels = joint or (None, sample.channels)
+        layout = replace(sample, channels=channels).layout(self._delay)
         shape = layout.shape
         layout = layout if axis is None else layout.with_axis(axis.name, axis)
-        found = [
-            run_task(task, sample, self._lags, embedding.missing, workers, progress).reshape(shape)
-            for task in tasks
-        ]
+        given = sample, self._lags, embedding.missing, workers, progress, sets
+        found = [run_task(task, *given).reshape(shape) for task in tasks]
         shared = {"order": embedding.order, "delay": self._delay}
         shared |= {"ties": embedding.ties, "missing": embedding.missing}
         shared |= {"coarse": True} if embedding.coarse else {}
@@ -121,7 +127,7 @@ class Model:
             found[0] if axis is None else np.stack(found, axis=-1),
             layout,
             {**dict.fromkeys(k for k in settings if k in _FIRST), **shared, **settings},
-            {name: str(value) for name, value in self._options.items() if value is not None},
+            {name: str(_checks.whole(x)) for name, x in self._options.items() if x is not None},
             sample.notes,
             sample.time.positions,
         )
@@ -134,6 +140,7 @@ class Model:
         progress: bool | str,
         axis: pd.Index | None = None,
     ) -> ChangePointResults:
+        refuse_overlap(self._sample, "change_point")
         if self._sample.pooled:
             raise ValueError(
                 "change_point cannot line up the trials that pool= takes from a long table: give "
@@ -142,13 +149,13 @@ class Model:
         tasks = [ChangeTask(quantity) for quantity in quantities]
         return ChangePointResults._fitted(self._run(tasks, settings, workers, progress, axis))
 
-    def _describe(self, subject: str, count: int = 1) -> str:
+    def _describe(self, subject: str, count: float = 1) -> str:
         delays = ", ".join(map(delay_text, each_delay(self._delay)[:10]))
-        size = self._sample.layout(self._delay).size * count
+        size = round(self._sample.layout(self._delay).size * count)
         return (
             f"<{type(self).__name__}: {subject}, order {self._embedding.order}, delay {delays}, "
             f"{size:,} result(s)>"
         )
 
 
-_FIRST = ("symmetry", "classes", "measure")
+_FIRST = ("symmetry", "classes", "measure", "by")
