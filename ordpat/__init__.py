@@ -18,6 +18,8 @@ __all__ = [
     "GroupTest",
     "InfeasibleTestError",
     "InfeasibleTestWarning",
+    "LeadLagResults",
+    "LeadLagTest",
     "MeasureResults",
     "OrdinalMeasure",
     "OrdinalSymmetryTest",

@@ -1,0 +1,211 @@
+"""The results of a test of leads and lags."""
+
+from collections.abc import Hashable, Mapping
+from functools import partial
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from ordpat import _checks
+from ordpat._docs import documented
+from ordpat._errors import InfeasibleTestWarning
+from ordpat._typing import Array, Floats, Integers, Interval, Seed, Table
+from ordpat.core.inference import squarednorm
+from ordpat.data.pairs import ENDS, pair_axis
+from ordpat.records import Records
+from ordpat.report import leadwords
+from ordpat.report.display import Display
+from ordpat.results import pairs, responses
+from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, PValueResults, fields
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+
+_IN_A_MATRIX = "estimate", "std_err", "statistic", "pvalue", "pvalue_adjusted", "nobs"
+
+
+def _bound(alpha: float, upper: bool, values: Array) -> Array:
+    estimate, quantile = values["estimate"], -special.stdtrit(values["terms"], alpha / 2)
+    if "null_variance" in (values.dtype.names or ()):
+        spread = values["null_variance"], values["variance_slope"]
+        return squarednorm.bound(estimate, *spread, quantile, upper)
+    return np.clip(estimate + (1 if upper else -1) * quantile * values["std_err"], -1, 1)
+
+
+@documented
+class LeadLagResults(PValueResults):
+    """What `LeadLagTest.fit` returns. Fields take the form of the input, as in `TestResults`.
+
+    For pairs, `plot` also draws ``"matrix"`` and ``"arrows"``, which go from leader to follower on
+    the head. For channels there is ``"topomap"``, and over several delays ``"profile"``. A few
+    results are drawn as ``"interval"``.
+
+    See Also
+    --------
+    LeadLagTest : The model, and the definition of a lead.
+    concat : Joins recordings, and turns pairs round where their channels come in another order.
+
+    Examples
+    --------
+    >>> import ordpat, pandas as pd
+    >>> x, noise = ordpat.simulate.ar(2001, 0.5, size=2, rng=0)
+    >>> table = pd.DataFrame({"x": x[1:], "y": noise[1:] + 0.5 * x[:-1]})
+    >>> res = ordpat.LeadLagTest(table).fit().sel(first="y", second="x")
+    >>> [round(value, 2) for value in (res.estimate, *res.conf_int())]
+    [-0.17, -0.2, -0.14]
+    """
+
+    __module__ = "ordpat"
+    __slots__ = ()
+    _headline = ("estimate", "pvalue")
+    _warning_rules = (
+        FAILURES,
+        (leadwords.left_out, InfeasibleTestWarning),
+        FLAT_STRETCHES,
+        TIE_BIAS,
+    )
+    _own_plots = ("interval",)
+    _columns: ClassVar[dict[str, Column]] = {
+        **fields("estimate", "std_err"),
+        "lower": partial(_bound, 0.05, False),
+        "upper": partial(_bound, 0.05, True),
+        **fields("statistic", "pvalue"),
+        "df": itemgetter("terms"),
+        **fields("nobs", "tie_fraction", "status", "cautions"),
+    }
+    _responses = responses.OF_LEADS
+    _aligned = staticmethod(pairs.aligned)
+
+    @property
+    def estimate(self) -> Floats:
+        """The lead, positive if ``first`` or the channel leads; or the mean squared lead.
+
+        The last has its noise removed, so it can be negative, and recordings of any length can
+        be compared.
+        """
+        return self._field("estimate")
+
+    @property
+    def std_err(self) -> Floats:
+        """Its standard error, which allows for serial dependence."""
+        return self._field("std_err")
+
+    @property
+    def statistic(self) -> Floats:
+        """The t of a lead; for the whole recording, the ratio of the squared leads to noise."""
+        return self._field("statistic")
+
+    @property
+    def df(self) -> Integers:
+        """The number of cosine terms behind the error, which are the degrees of freedom of t."""
+        return self._field("df")
+
+    @property
+    def nobs(self) -> Integers:
+        """The number of times at which a pair had patterns in both its channels."""
+        return self._field("nobs")
+
+    @property
+    def tie_fraction(self) -> Floats:
+        """The share of patterns that hold a tie; of several channels, the largest."""
+        return self._field("tie_fraction")
+
+    def conf_int(self, alpha: float = 0.05) -> Interval:
+        """The ``1 - alpha`` interval of the estimate.
+
+        Parameters
+        ----------
+        $alpha
+
+        Returns
+        -------
+        lower, upper
+            A t interval. That of the mean squared lead is lopsided, since its error grows with
+            it, and like its estimate it can reach below zero.
+        """
+        lower, upper = (partial(_bound, _checks.level(alpha), end) for end in (False, True))
+        return self._field("lower", lower), self._field("upper", upper)
+
+    def matrix(self, of: str = "estimate", *, adjust: str | None = None, rng: Seed = None) -> Table:
+        """The results for pairs as a square, with ``first`` down and ``second`` across.
+
+        Parameters
+        ----------
+        of : {"estimate", "std_err", "statistic", "pvalue", "pvalue_adjusted", "nobs"}
+            The field to show.
+        $adjust, $rng
+
+        Returns
+        -------
+        ndarray, DataFrame or DataArray
+            In the form of the input, with any other dimensions before these two. A positive
+            estimate says that the row leads the column; the estimates' diagonal is 0. What was
+            not tested is NaN.
+        """
+        records = self._in_memory()
+        if _checks.choice(of, "of", _IN_A_MATRIX) == "pvalue_adjusted":
+            return pairs.matrix(records, self._adjusted(adjust or self._adjustment, rng), of)
+        return pairs.matrix(records, records[of], of)
+
+    def sel(self, labels: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
+        """Some of the results, chosen by label. One pair can be asked for either way round.
+
+        Parameters
+        ----------
+        labels : dict, optional
+            For labels whose names are no Python identifiers.
+        **more
+            For each name a label, which drops its dimension, or a list or a slice, which keep it.
+
+        Returns
+        -------
+        LeadLagResults
+            Their adjusted p-values allow for the selection alone.
+        """
+        wanted, records = {**(labels or {}), **more}, self._loaded or self._records
+        pair = tuple(wanted.get(end) for end in ENDS)
+        is_one = all(isinstance(end, Hashable) and not isinstance(end, slice) for end in pair)
+        if is_one and pair_axis(records.layout) is not None:
+            records = pairs.facing(records, {pair})
+        return PValueResults.sel(type(self)(records), wanted)
+
+    def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
+        records = self._in_memory()
+        return Display(
+            records,
+            leadwords.title(records),
+            leadwords.quantity(records),
+            records["estimate"],
+            alpha,
+            (_bound(alpha, False, records.flat), _bound(alpha, True, records.flat)),
+            self._adjusted(adjust, rng),
+            adjust if records.layout.size > 1 else "",
+            is_signed=records.settings["by"] != "all",
+        )
+
+    def _summary(self, alpha: float, adjust: str, rng: Seed) -> "Summary":
+        from ordpat.report.text import leadlag
+
+        return leadlag.of_leads(self._display(alpha, adjust, rng))
+
+    def _own_plot(self, kind: str, ax: Any, alpha: float) -> Any:
+        from ordpat.report.plotting import batch
+
+        return batch.intervals(self._display(alpha, self._adjustment, None), ax)
+
+    def _htest(self) -> dict[str, Any]:
+        records: Records = self._in_memory()
+        is_whole, name = records.settings["by"] == "all", leadwords.estimate_name(records)
+        return {
+            "statistic": {"ratio" if is_whole else "t": records["statistic"]},
+            "parameter": {"df": records["terms"], "delay": records["lag"]},
+            "p.value": records["pvalue"],
+            "conf.int": [_bound(0.05, end, records.flat) for end in (False, True)],
+            "estimate": {name: records["estimate"]},
+            "null.value": {name: 0},
+            "stderr": records["std_err"],
+            "alternative": "greater" if is_whole else "two.sided",
+            "method": f"Ordinal test of {leadwords.topic(records)}",
+        }
