@@ -19,4 +19,5 @@ class Display:
     adjustment: str = ""
     is_signed: bool = False  # both signs mean something
     has_zero: bool = True  # zero means that there is nothing
+    zero: float = 0  # what stands for it: a half, for the share of falls
     terms: Mapping[str, str] = field(default_factory=dict)  # a regression's, in words

@@ -145,3 +145,14 @@ def test_nothing_runs_off_a_figure_of_one_column(kind):
     box = figure.get_tightbbox()
     assert (box.min >= 0).all()
     assert (box.max <= figure.get_size_inches()).all()
+
+
+def test_a_share_is_drawn_about_its_balanced_value():
+    res = OrdinalMeasure(FRAME, "porta", delay=[1, 2]).fit()
+    assert res.plot("heatmap").collections[0].norm(0.5) == pytest.approx(0.5)
+    assert list(res.sel(delay=1).plot().lines[-1].get_ydata()) == [0.5, 0.5]
+
+
+def test_estimates_without_errors_claim_no_interval():
+    ax = OrdinalMeasure(X[0], delay=[1, 2]).fit(errors=False).plot()
+    assert ax.get_ylabel() == "Permutation entropy"

@@ -65,7 +65,7 @@ def intervals(display: Display, ax: Any) -> Any:
         significant = style.is_significant(part)
         keys = style.marks(own, part.values, y, significant, style.BLUE, display=part)
         if part.has_zero:
-            own.axvline(0, color=GREY, lw=0.8, zorder=0)
+            own.axvline(part.zero, color=GREY, lw=0.8, zorder=0)
         names = names_of(levels(part, varying=True))
         style.name_ticks(own.yaxis, names) if names else own.set_yticks([])
         own.set_ylim(len(y) - 0.5, -0.5)
@@ -173,7 +173,7 @@ def _profile(
         if nrows > 1:
             keys.append(key(literal(name), color=colour, marker="", ls="-", lw=2))
     if grid.display.has_zero:
-        ax.axhline(0, color=GREY, lw=0.8, zorder=0)
+        ax.axhline(grid.display.zero, color=GREY, lw=0.8, zorder=0)
     if interval:
         _explain_strays(grid.display, values, interval, ax)
     finish(ax, grid.display.title, xlabel, label, keys + mark_keys)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+from ordpat.core.scores.measures import MEASURES
 from ordpat.report import wording
 from ordpat.report.display import Display
 from ordpat.report.formatting import label_text
@@ -49,7 +50,7 @@ def split(display: Display) -> list[Display]:
         units[name] = [re.sub(r"\[[^]]*\]", "", str(label)) for label in labels]
     part_of = units.groupby(list(units), sort=False).ngroup().to_numpy()
     parts = [_only(display, part_of == part) for part in range(part_of.max() + 1)]
-    return [_named(part, display) for part in parts]
+    return [_centred(_named(part, display)) for part in parts]
 
 
 def _only(display: Display, kept: Array) -> Display:
@@ -75,8 +76,21 @@ def _named(part: Display, whole: Display) -> Display:
             quantity = quantity.replace(general, own).replace(general.lower(), own.lower())
         else:
             quantity = f"{own}: {quantity.lower()}"
-        if not part.is_signed and wording.is_signed(records):
-            part = replace(part, is_signed=True, has_zero=True)
     if part.terms and len(terms := records.setting_of_each("term").unique()) == 1:
         quantity = f"{quantity}: {part.terms.get(terms[0], terms[0])}"
     return replace(part, quantity=quantity)
+
+
+def _centred(part: Display) -> Display:
+    """A measure's own values, unlike their differences, are read against its balanced value."""
+    records = part.records
+    if "term" in records.layout.levels or "term" in records.settings:
+        is_own = (records.setting_of_each("term") == "Intercept").all()
+    else:
+        is_own = part.adjusted is None
+    if not is_own or "measure" not in records.settings:
+        return part
+    zero = MEASURES[records.setting_of_each("measure")[0]].balanced_at
+    if zero is None:
+        return replace(part, is_signed=False, has_zero=False, adjusted=None)
+    return replace(part, is_signed=True, has_zero=True, zero=zero)

@@ -141,8 +141,8 @@ def colour_scale(
     cut = 1 if robust and len(known) > 100 else 0
     low, high = np.percentile(known, [cut, 100 - cut])
     if display.is_signed:
-        high = max(-low, high, 1e-12)
-        kind, low = "signed", -high
+        reach = max(display.zero - low, high - display.zero, 1e-12)
+        kind, low, high = "signed", display.zero - reach, display.zero + reach
     else:
         kind, low = ("size", 0) if display.has_zero else ("level", low)
         high = max(high, low + 1e-9)
