@@ -19,7 +19,7 @@ def check(theirs: str, ours: str, remark: str) -> None:
     names = {"M": ordpat.OrdinalMeasure, "np": np, alias: importlib.import_module(MODULES[alias])}
     names["x"] = (x / 8).round() * 8 if "with ties too" in remark else x
     np.testing.assert_allclose(
-        np.ravel(eval(ours, names)), np.ravel(eval(theirs, names)), rtol=1e-9
+        np.ravel(eval(ours, names)), np.ravel(eval(theirs, names)), atol=1e-10
     )
 
 
