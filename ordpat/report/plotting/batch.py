@@ -193,7 +193,7 @@ def _explain_strays(
     ax.axhspan(bottom, 0, color="0.9", lw=0, zorder=0)
     ax.set_ylim(bottom=bottom)
     style.footnote(
-        ax, "Grey: estimates fall below 0 by chance. The true value cannot, so intervals stop at 0."
+        ax, "Estimates fall below 0 by chance. The true value cannot, so intervals stop at 0."
     )
 
 

@@ -67,6 +67,8 @@ class Grid:
         """The x of each column, and the axis' label. Sets up the axis to match."""
         name = "Window start" if self.is_time else axis_name(label_text(self.columns.name))
         is_delay = self.is_ordered and not self.is_time
+        if is_delay and self.display.records.settings.get("coarse"):
+            name = "Scale"
         if is_delay and self.columns.dtype.kind in "iu":
             name += " (samples)"
         units = self.display.records.layout.units if self.is_time else None

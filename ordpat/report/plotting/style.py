@@ -207,7 +207,7 @@ def finish(
     ax.set_ylabel(ylabel and "\n")  # keeps the place of two lines while the room is measured
     width, height = room(ax)
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    pad = 5 + (3 + _legend(ax, handles, width) if handles else 0)
+    pad = 5 + (2 + 1.06 * _legend(ax, handles, width) if handles else 0)
     title = wrap(literal(title), letters(width, size))
     ax.set_title(title, loc="left", fontsize=size, pad=pad)
     if not math:

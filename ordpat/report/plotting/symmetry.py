@@ -33,7 +33,7 @@ def patterns(records: Records, contrasts: dict[str, Array], ax: Any, alpha: floa
 
 def components(records: Records, table: pd.DataFrame, ax: Any, alpha: float) -> Any:
     """The evidence of each score against the scale, labelled with what it finds."""
-    ax, keys = style.axes(ax, height=3.3), []
+    ax, keys = style.axes(ax, height=2.4 + 0.3 * table["score"].nunique()), []
     for i, (score, own) in enumerate(table.groupby("score", sort=False)):
         colour, marker = style.LINE_COLOURS[i], style.LINE_MARKERS[i]
         x, y = own["rung"].to_numpy(), -np.log10(np.maximum(own["pvalue"].to_numpy(), 1e-300))
@@ -41,7 +41,8 @@ def components(records: Records, table: pd.DataFrame, ax: Any, alpha: float) -> 
         ax.plot(x, y, color=colour, lw=1)
         style.marks(ax, x, y, significant, colour, marker)
         finding = f": {own['meaning'].iloc[y.argmax()]}" * bool(significant.any())
-        keys.append(style.key(f"{score}{finding}", color=colour, marker="", ls="-", lw=2))
+        name = str(score).replace("_", " ")
+        keys.append(style.key(name + finding, color=colour, marker=marker, mfc="white", ls="-"))
     keys += _mark_keys(alpha)
     rungs = table.drop_duplicates("rung")
     numbers, units = zip(*(scale.split() for scale in wording.scales(rungs)), strict=True)
