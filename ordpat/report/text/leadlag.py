@@ -56,14 +56,16 @@ def _verdict(display: Display) -> str:
     records, alpha = display.records, display.alpha
     assert display.adjusted is not None
     found = np.flatnonzero(display.adjusted < alpha)
+    after = f", after {display.adjustment}" * bool(display.adjustment)
+    is_any_left = bool(len(found) < records.is_tested.sum())
     if not records.layout.dims and not records.is_tested[0]:
         return parts.untested(records)
     if records.settings["by"] == "all" or not len(found):
         if records.layout.dims:
-            return _NOT_PROOF
+            rejected = f"H0 is rejected for {len(found):,} of {records.is_tested.sum():,} results"
+            return f"{rejected}{after}." + f" {_NOT_PROOF}" * is_any_left
         return wording.conclusion(records["pvalue"][0], alpha, _NOT_PROOF)
     shown = parts.strongest(records, found, _MOST_FINDINGS)
     text = "; ".join(leadwords.finding(records, test) for test in shown)
-    after = f", after {display.adjustment}" * bool(display.adjustment)
     more = f"; and {len(found) - len(shown):,} more" * (len(found) > len(shown))
     return f"At the {percent(alpha)} level{after}: {text}{more}."

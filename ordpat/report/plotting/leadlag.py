@@ -1,0 +1,170 @@
+"""Results for pairs of channels: as a matrix, and as arrows on the head."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ordpat._typing import Array
+from ordpat.data.pairs import ENDS, channel_codes, pair_axis
+from ordpat.report.display import Display
+from ordpat.report.formatting import label_text
+from ordpat.report.plotting import head, style
+from ordpat.report.plotting.quantities import levels, names_of, split
+
+_MOST_PANELS = 12
+_MOST_ARROWS = 20
+_WIDEST_ARROW = 2.2  # in points
+_MOST_NAMES = 40  # on a head; of more sensors, only those with an arrow are named
+
+
+class Panel(NamedTuple):
+    title: str
+    quantity: str
+    values: Array  # (first, second); NaN where there is no result
+    is_marked: Array | None  # None for a mean over subjects, which tests nothing
+
+
+def matrix(display: Display, ax: Any) -> Any:
+    """Each row's lead over each column. Subjects are averaged."""
+    channels, panels = _panels(display, "matrix", ax)
+    names = [label_text(name) for name in channels]
+    values = np.concatenate([panel.values.ravel() for panel in panels])
+    colours, (low, high), beyond = style.colour_scale(display, values)
+    own_axes = _axes(ax, len(panels), height=0.95)
+    for panel, own in zip(panels, own_axes, strict=True):
+        shown = np.where(np.eye(len(names)), 0, panel.values)
+        image = own.imshow(shown, colours, vmin=low, vmax=high, interpolation="nearest")
+        own.plot(*[[-0.5, len(names) - 0.5]] * 2, color=style.GREY, lw=0.5)
+        style.name_ticks(own.xaxis, names, rotation=90 * (sum(map(len, names)) > 30))
+        style.name_ticks(own.yaxis, names)
+        if panel.is_marked is not None:
+            size = float(np.clip(55 / len(names), 0.5, 4))
+            own.plot(*np.nonzero(panel.is_marked)[::-1], "o", ms=size, **style.on_colour(size))
+        own.set(xlabel="Second", ylabel="First")
+    quantities = {panel.quantity for panel in panels}
+    label = quantities.pop() if len(quantities) == 1 else display.quantity
+    style.colour_bar(image, list(own_axes), label, beyond, shrink=0.8)
+    keys = [] if panels[0].is_marked is None else [style.key(style.significance_text(display))]
+    if any(np.isnan(panel.values[~np.eye(len(names), dtype=bool)]).any() for panel in panels):
+        keys.append(style.key("no result", marker="s", color=style.NO_RESULT))
+    return _caption(display, panels, own_axes, keys, is_ours=ax is None)
+
+
+def arrows(display: Display, ax: Any) -> Any:
+    """From leader to follower, for the strongest significant pairs. Subjects are averaged."""
+    channels, panels = _panels(display, "arrows", ax)
+    places = head.places(display.records.layout, channels.tolist())
+    points = np.array([places.get(name, (np.nan, np.nan)) for name in channels])
+    is_apart = np.linalg.norm(points[:, None] - points, axis=2) > 0
+    leads = [
+        np.where(is_apart & (x.values > 0) & (x.is_marked is None or x.is_marked), x.values, 0)
+        for x in panels
+    ]
+    largest, own_axes = np.max(leads), _axes(ax, len(panels), height=1.1)
+    for lead, own in zip(leads, own_axes, strict=True):
+        head.outline(own)
+        own.plot(*points.T, "o", ms=1.5, color=style.GREY, mew=0)
+        strongest = np.argsort(-lead, axis=None)[: min(np.count_nonzero(lead), _MOST_ARROWS)]
+        ends = np.column_stack(np.unravel_index(strongest[::-1], lead.shape))
+        named = range(len(channels)) if len(channels) <= _MOST_NAMES else np.unique(ends)
+        boxes = {i: _name(own, points[i], channels[i]) for i in named if channels[i] in places}
+        for i, j in ends:
+            _arrow(own, points[[i, j]], (boxes[i], boxes[j]), lead[i, j] / largest)
+    most = int(np.count_nonzero(leads, axis=(1, 2)).max())
+    keys = [style.key(text, marker="") for text in _arrow_words(display, panels[0], most, largest)]
+    return _caption(display, panels, own_axes, keys, is_ours=ax is None)
+
+
+def _arrow(ax: Any, ends: Array, boxes: tuple[Any, Any], strength: float) -> None:
+    width = _WIDEST_ARROW * strength
+    shape = f"simple,tail_width={width},head_width={2.5 + 1.5 * width},head_length={4 + width}"
+    look = {"arrowstyle": shape, "mutation_scale": 1, "connectionstyle": "arc3,rad=0.15"}
+    look |= {"patchA": boxes[0], "patchB": boxes[1], "shrinkA": 0, "shrinkB": 0.5}
+    look |= {"color": style.ORANGE, "lw": 0, "alpha": 0.8}
+    # Drawn after the names, whose boxes must be in place for it to stop at them.
+    ax.annotate("", ends[1], ends[0], arrowprops=look, zorder=4)
+
+
+def _name(ax: Any, point: Array, name: Any) -> Any:
+    """Gives the box around it."""
+    box = {"boxstyle": "round,pad=0.2,rounding_size=0.5", "fc": "white", "ec": "0.7", "lw": 0.4}
+    text = style.literal(label_text(name).removeprefix("EEG "))
+    size = 0.75 * style.type_size(ax)
+    return ax.text(*point, text, size=size, ha="center", va="center", bbox=box).get_bbox_patch()
+
+
+def _arrow_words(display: Display, panel: Panel, count: int, largest: float) -> Iterator[str]:
+    test = "mean of the subjects" if panel.is_marked is None else style.significance_text(display)
+    if not count:
+        yield f"No pair has {test}"
+        return
+    yield f"From leader to follower: {test}"
+    shown = f"The {_MOST_ARROWS} largest of {count:,}. " * (count > _MOST_ARROWS)
+    yield f"{shown}The widest arrow is {largest:.2g}"
+
+
+def _panels(display: Display, kind: str, ax: Any) -> tuple[pd.Index, list[Panel]]:
+    """The channels, and their squares for each combination of the other labels."""
+    layout = display.records.layout
+    if pair_axis(layout) is None:
+        raise ValueError(f"kind={kind!r} needs pairs of channels: use LeadLagTest's fit(by='pair')")
+    channels, subject, panels = channel_codes(layout.flat_index)[0], style.subject_level(layout), []
+    for part in split(display):
+        index, significant = part.records.layout.flat_index, style.is_significant(part)
+        others = [x for x in levels(part, varying=True) if x.name not in (*ENDS, subject)]
+        table = pd.DataFrame(
+            {end: channels.get_indexer(index.get_level_values(end)) for end in ENDS}
+            | {"value": part.values, "marked": significant, "title": names_of(others) or ""}
+        )[part.records.exists]
+        quantity = part.quantity + ": mean of the subjects" * (subject is not None)
+        is_tested = subject is None and significant is not None
+        groups = table.groupby("title", sort=False)
+        if len(panels) + len(groups) > (_MOST_PANELS if ax is None else np.size(ax)):
+            raise ValueError(
+                f"kind={kind!r} would draw {len(panels) + len(groups)} panels or more: choose "
+                "fewer with sel()" + ("" if ax is None else ", or pass as many axes")
+            )
+        for title, own in groups:
+            means = own.groupby(list(ENDS), as_index=False).agg({"value": "mean", "marked": "any"})
+            first, second, value, marked = (means[name].to_numpy() for name in means)
+            values = np.full((len(channels), len(channels)), np.nan)
+            is_marked = np.zeros(values.shape, bool)
+            values[second, first], values[first, second] = -value, value
+            is_marked[second, first] = is_marked[first, second] = marked
+            panels.append(Panel(str(title), quantity, values, is_marked if is_tested else None))
+    return channels, panels
+
+
+def _axes(ax: Any, count: int, height: float) -> Array:
+    """``height`` is that of a panel, against its width."""
+    if ax is not None:
+        return np.ravel(ax)[:count]
+    columns = count if count <= 3 else 2 if count == 4 else 3
+    rows, width = -(-count // columns), style.COLUMN if count == 1 else style.PAGE
+    made = style.panels(style.figure((width, height * rows * width / columns)), rows, columns)
+    for spare in made[count:]:
+        spare.remove()
+    return made[:count]
+
+
+def _caption(
+    display: Display, panels: list[Panel], axes: Array, keys: list[Any], is_ours: bool
+) -> Any:
+    size, figure = style.type_size(axes[0]), axes[0].get_figure(root=True)
+    is_one_quantity = len({panel.quantity for panel in panels}) == 1
+    for panel, ax in zip(panels, axes, strict=True):
+        is_named = is_one_quantity and (ax.images or not display.terms)
+        words = [panel.title] if is_named else [panel.quantity, panel.title]
+        ax.set_title(style.wrap(style.literal(", ".join(filter(None, words))), 45), fontsize=size)
+    look = {"frameon": False, "fontsize": style.SMALL * size, "handletextpad": 0.1, "borderpad": 0}
+    if keys and is_ours:
+        figure.legend(handles=keys, loc="outside lower center", **look)
+    elif keys:
+        below = -0.25 if axes[0].images else 0
+        axes[0].legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, below), **look)
+    if is_ours:
+        letters = style.letters(72 * figure.get_figwidth(), size)
+        figure.suptitle(style.wrap(style.literal(display.title), letters), fontsize=size)
+    return axes[0]
