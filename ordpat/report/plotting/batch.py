@@ -8,15 +8,16 @@ import pandas as pd
 from scipy import special
 
 from ordpat._typing import Array
+from ordpat.data.pairs import pair_axis
 from ordpat.report.display import Display
 from ordpat.report.formatting import percent
-from ordpat.report.plotting import style
+from ordpat.report.plotting import leadlag, style
 from ordpat.report.plotting.grid import Grid
 from ordpat.report.plotting.quantities import known_interval, levels, names_of, split
 from ordpat.report.plotting.style import GREY, LINE_COLOURS, LINE_MARKERS, finish, key, literal
 from ordpat.report.plotting.topomap import topomap
 
-KINDS = ("profile", "heatmap", "group", "topomap")
+KINDS = ("profile", "heatmap", "group", "topomap", "matrix", "arrows")
 _MOST_LINES = len(LINE_COLOURS)
 _MOST_PANELS = 12
 _MOST_INTERVALS = 60
@@ -24,6 +25,15 @@ _MOST_INTERVALS = 60
 
 def plot(display: Display, kind: str | None, ax: Any) -> Any:
     layout = display.records.layout
+    has_pairs = pair_axis(layout) is not None
+    if (
+        kind is None
+        and has_pairs
+        and not {"delay", layout.window} & {x.name for x in levels(display, varying=True)}
+    ):
+        kind = "matrix"
+    if kind in ("matrix", "arrows"):
+        return (leadlag.matrix if kind == "matrix" else leadlag.arrows)(display, ax)
     if not layout.dims:
         raise ValueError(f"kind={kind!r} needs several tests: use windows() or several delays")
     if kind == "topomap":
@@ -89,10 +99,7 @@ def _axes(ax: Any, count: int, height: float, width: float = style.COLUMN) -> Ar
     columns = 2 if count > 3 and height > 2 and width == style.COLUMN else 1
     rows = -(-count // columns)
     figure = style.figure((width * columns, 0.5 + (height - 0.5) * rows))
-    made = style.panels(figure, rows, columns)
-    for spare in made[count:]:
-        spare.remove()
-    return made[:count]
+    return style.panels(figure, rows, columns, count)
 
 
 def _with_interval(label: str, display: Display, interval: Any) -> str:

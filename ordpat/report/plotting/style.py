@@ -40,9 +40,10 @@ def figure(size: tuple[float, float]) -> Any:
     return pyplot.figure(figsize=size, dpi=_DPI, layout="constrained")
 
 
-def panels(figure: Any, rows: int, columns: int = 1) -> Array:
-    """Axes of our own in a figure, flat."""
-    made = figure.subplots(rows, columns, squeeze=False).ravel()
+def panels(figure: Any, rows: int, columns: int = 1, count: int | None = None) -> Array:
+    """Axes of our own in a figure, row by row: the first ``count``, or all."""
+    grid = figure.add_gridspec(rows, columns)
+    made = np.array([figure.add_subplot(grid[i]) for i in range(count or rows * columns)])
     for ax in made:
         _set_type(ax, TYPE_SIZE)
     return made
@@ -215,6 +216,18 @@ def finish(
         ylabel = wrap(literal(ylabel), letters(max(height - pad, height / 2), size))
     ax.set(xlabel=xlabel, ylabel=ylabel)
     return ax
+
+
+def caption(ax: Any, title: str, keys: list[Any], is_ours: bool, below: float = 0) -> None:
+    """For maps: a title and a legend for our own figure, or a legend under the user's axes."""
+    size, whole = type_size(ax), ax.get_figure(root=True)
+    look = {"frameon": False, "fontsize": SMALL * size, "handletextpad": 0.1, "borderpad": 0}
+    if keys and is_ours:
+        whole.legend(handles=keys, loc="outside lower center", **look)
+    elif keys:
+        ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, below), **look)
+    if is_ours:
+        whole.suptitle(wrap(literal(title), letters(72 * whole.get_figwidth(), size)), size=size)
 
 
 def footnote(ax: Any, text: str) -> None:

@@ -43,7 +43,7 @@ def topomap(display: Display, ax: Any) -> Any:
     groups = _panels(counts) if ax is None else np.split(np.ravel(ax), np.cumsum(counts))
     for maps, own in zip(quantities, groups, strict=False):
         _draw(maps, own)
-    _caption(display, places, groups[0][0], is_ours=ax is None)
+    style.caption(groups[0][0], display.title, _keys(display, places), is_ours=ax is None)
     return groups[0][0]
 
 
@@ -126,22 +126,12 @@ def _interpolated(sensors: Array, values: Array) -> Array:
     return np.where(is_near, field.clip(values.min(), values.max()), np.nan).reshape(_PIXELS, -1)
 
 
-def _caption(display: Display, places: dict[Any, Array], ax: Any, is_ours: bool) -> None:
-    keys, size = [], style.type_size(ax)
+def _keys(display: Display, places: dict[Any, Array]) -> list[Any]:
+    keys = []
     is_tested = display.adjusted is not None and style.subject_level(display.records.layout) is None
     if is_tested:
         keys.append(style.key(style.significance_text(display)))
     if len(np.unique(np.round(list(places.values()), 3), axis=0)) < len(places):
         text = "channels at one place: their mean" + ", marked if any is" * is_tested
         keys.append(style.key(text, marker=""))
-    figure = ax.get_figure(root=True)
-    look = {"frameon": False, "fontsize": style.SMALL * size, "handletextpad": 0.1, "borderpad": 0}
-    if keys and is_ours:
-        figure.legend(handles=keys, loc="outside lower center", **look)
-    elif keys:
-        ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0.03), **look)
-    if is_ours:
-        title = style.wrap(
-            style.literal(display.title), style.letters(72 * figure.get_figwidth(), size)
-        )
-        figure.suptitle(title, fontsize=size)
+    return keys
