@@ -9,7 +9,7 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._docs import documented
 from ordpat._typing import Array, Floats, Interval, Seed
-from ordpat.core.inference.intervals import measure_bound
+from ordpat.core.inference.intervals import measure_bound, ratio_bound
 from ordpat.data.layout import pattern_axis
 from ordpat.report import wording
 from ordpat.report.display import Display
@@ -22,13 +22,12 @@ if TYPE_CHECKING:
 
 
 def _bound(alpha: float, upper: bool, values: Array) -> Array:
-    given = (
-        values["estimate"] - values["bias"],
-        values["std_err"],
-        values["df"],
-        values["rare_count_effect"],
+    estimate, bias, law = values["estimate"], values["bias"], (values["std_err"], values["df"])
+    end = np.where(
+        values["total_error"] > 0,
+        ratio_bound(estimate, *law, bias, values["total_error"], alpha / 2, upper),
+        measure_bound(estimate - bias, *law, values["rare_count_effect"], alpha / 2, upper),
     )
-    end = measure_bound(*given, alpha / 2, upper)
     return np.clip(end, values["least"], values["most"])
 
 
@@ -91,13 +90,14 @@ class MeasureResults(PatternFields):
 
         Returns
         -------
-        lower, upper : float, array, Series or DataArray
+        tuple of (lower, upper)
             In the form of the input.
 
         Notes
         -----
         It is a t interval around ``estimate - bias``, widened on one side for patterns too rare to
-        be seen, and cut to the values that the measure can take.
+        be seen, and cut to the values that the measure can take. For Porta's and Guzik's indices,
+        which are ratios ``A / T``, it holds each ``r`` for which a t test accepts ``A - r T = 0``.
         """
         lower, upper = (partial(_bound, _checks.level(alpha), end) for end in (False, True))
         return self._field("lower", lower), self._field("upper", upper)

@@ -93,3 +93,25 @@ def measure_bound(
     sign = 1 if upper else -1
     allowance = (special.ndtri(tail) ** 2 + 2) / 3 * np.maximum(sign * rare_count_effect, 0)
     return centre + sign * (allowance - special.stdtrit(df, tail) * std_err)
+
+
+def ratio_bound(
+    estimate: Array,
+    std_err: Array,
+    df: Array,
+    bias: Array,
+    total_error: Array,
+    tail: float,
+    upper: bool,
+) -> Array:
+    """One end of the interval for a ratio of means A / T: the r for which A - r T could be zero.
+
+    A t interval takes the variance at the estimate, where the largest steps have hidden part of
+    it. At ``estimate + x`` it is ``std_err^2 + 2 x bias + (x total_error)^2``, with the last the
+    relative error of T. Where T itself could be zero, so could any such difference.
+    """
+    sign, square = (1 if upper else -1), special.stdtrit(df, tail) ** 2
+    room = 1 - square * total_error**2
+    spread = np.sqrt(np.maximum((square * bias) ** 2 + room * square * std_err**2, 0))
+    shift = (square * bias + sign * spread) / np.maximum(room, ROUNDING)
+    return estimate + np.where(room > 0, shift, sign * np.inf)

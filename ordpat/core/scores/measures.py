@@ -25,6 +25,7 @@ class Measure:
     order: int | None = None  # the only one at which it is defined
     of_steps: bool = False  # it takes pairs of samples with their ties, whatever the order and rule
     of_values: bool = False  # the size of the samples counts, so a few can outweigh the rest
+    is_ratio: bool = False  # of the first mean to the total, which has an interval of its own
     balanced_at: float | None = None  # its value for any reversible series
 
 
@@ -122,6 +123,7 @@ MEASURES = {
         _falls_and_rises,
         partial(of_shares, first),
         of_steps=True,
+        is_ratio=True,
         balanced_at=0.5,
     ),
     "guzik": Measure(
@@ -132,6 +134,7 @@ MEASURES = {
         partial(of_shares, first),
         of_steps=True,
         of_values=True,
+        is_ratio=True,
         balanced_at=0.5,
     ),
     "slope": Measure(

@@ -26,8 +26,9 @@ from ordpat.core.tasks.counting import (
     rule_out,
     scalars,
 )
+from ordpat.core.tolerances import ROUNDING
 
-_ERRORS = "std_err", "bias", "rare_count_effect", "bandwidth", "df"
+_ERRORS = "std_err", "bias", "rare_count_effect", "total_error", "bandwidth", "df"
 _ESTIMATES = "estimate", *_ERRORS, "least", "most"
 
 
@@ -87,6 +88,9 @@ class MeasureTask:
         if at_mean.curvature.any():
             more = with_one_more_of_the_rarest(scores.means, scores.nobs)
             out["rare_count_effect"] = self.measure.expand(more).value - at_mean.value
+        if self.measure.is_ratio:
+            spread = np.sqrt(np.maximum(omega.products[:, 1].sum(axis=1), 0) / scores.nobs)
+            out["total_error"] = spread / np.maximum(scores.means.sum(axis=1), ROUNDING)
         effective = np.maximum(bandwidth * KERNELS[estimator.kernel].square_integral, 1)
         out["bandwidth"], out["df"] = bandwidth, scores.nobs / effective
         add_caution(out, cautions.is_too_wide(bandwidth, states.nobs), cautions.BANDWIDTH)

@@ -9,7 +9,7 @@ from ordpat.records import Records, packed
 
 _RENAMED = {"rare_step": "rare_count_effect"}
 # For the records that have a certain field: the fields added since, with their empty values.
-_ADDED: dict[str, dict[str, Any]] = {}
+_ADDED: dict[str, dict[str, Any]] = {"rare_step": {"total_error": 0.0}}
 
 
 def upgraded(records: Records) -> Records:
