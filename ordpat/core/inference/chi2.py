@@ -12,29 +12,45 @@ from typing import Any
 
 import numpy as np
 
+from ordpat._docs import documented
 from ordpat._typing import Array
 from ordpat.core.jit import compiled, inlined
+from ordpat.core.tolerances import ROUNDING, SMALLEST
 
 _AGREEMENT = 1e-6  # between successive sums; the later one is then good to about its square
-_NEGLIGIBLE = 1e-14
+_NEGLIGIBLE, _DIVERGING = 1e-14, 100  # sizes of the integrand, which is 1 at the saddlepoint
 _MOST_HALVINGS = 14
+_FARTHEST, _LOG_UNDERFLOW = 1e12, -760  # a point in units of the weights, and a peak, with no tail
+_LONGEST_PATH, _RESCALE_AT = 1e120, 1e20  # which keep squares and products from overflowing
 
 
-def weighted_chi2_sf(q: Any, weights: Any) -> Any:
-    """P(sum_j w_j X_j > q) for independent chi-square variables X_j with one degree of freedom.
+@documented
+def weighted_chi2_sf(q: Any, weights: Any) -> float | Array:
+    """Give the upper tail of a weighted sum of independent chi-square variables.
 
     The relative error is below 1e-6, however small the probability, until it underflows.
 
     Parameters
     ----------
     q : float or array_like
-        NaN gives NaN.
+        The point. NaN gives NaN.
     weights : array_like
         Finite weights of any sign, along the last axis. Leading axes broadcast against ``q``.
 
     Returns
     -------
     float or ndarray
+        ``P(sum_j weights[j] X_j > q)``, where each ``X_j`` has one degree of freedom.
+
+    See Also
+    --------
+    TestResults.null_distribution : This law with the weights of a fitted test.
+
+    Notes
+    -----
+    With ``K`` the cumulant generating function, the tail is the integral of
+    ``exp(K(s) - s q) / (2 pi i s)`` up the complex plane. It is summed by the trapezoid rule on a
+    path through the saddlepoint, where nothing cancels.
 
     Examples
     --------
@@ -99,9 +115,9 @@ def upper_quantile(probability: Array, weights: Array) -> Array:
         return evaluate(np.exp(log_q), flat[rows.astype(np.int64)])[0] / target - 1
 
     if inner.any():
-        bracket = np.log(np.maximum(low[inner] / 2, 1e-300)), np.log(high[inner] * 2)
+        bracket = np.log(np.maximum(low[inner] / 2, SMALLEST)), np.log(high[inner] * 2)
         found = elementwise.find_root(
-            miss, bracket, args=(probability[inner], law[inner]), tolerances={"xatol": 1e-13}
+            miss, bracket, args=(probability[inner], law[inner]), tolerances={"xatol": ROUNDING}
         )
         out[inner] = np.exp(found.x)
     return out
@@ -129,9 +145,9 @@ def _evaluate(points: Array, law: Array, all_weights: Array, all_df: Array, out:
         # Units in which the saddlepoint lies between 0 and 1.
         unit = max(2 * largest, -q / (2 + total_df / 2))
         tail, density = 0.0, 0.0
-        if unit > 0 and q < 1e12 * unit and not math.isinf(q):
+        if unit > 0 and q < _FARTHEST * unit and not math.isinf(q):
             for j in range(len(weights)):
-                scaled[j] = max(2 * sign * weights[j] / unit, -1e300) if df[j] > 0 else 0.0
+                scaled[j] = max(2 * sign * weights[j] / unit, -1 / SMALLEST) if df[j] > 0 else 0.0
             tail, density = _upper_tail(q / unit, scaled, df)
             density /= unit
         out[0, i] = tail if sign > 0 else 1 - tail
@@ -163,7 +179,7 @@ def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
     for j in range(len(rates)):
         log_peak -= df[j] * math.log1p(-rates[j] * saddle) / 2
         rates[j] *= saddle / (1 - rates[j] * saddle)
-    if log_peak < -760:
+    if log_peak < _LOG_UNDERFLOW:
         return 0.0, 0.0
 
     q *= saddle
@@ -175,7 +191,7 @@ def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
         if halvings == 0:
             tail, density = 0.5, 0.5
         grow, size, stride = math.exp(step), 1.0, math.exp(step if halvings == 0 else 2 * step)
-        while _NEGLIGIBLE < size < 100 and grow < 1e120:
+        while _NEGLIGIBLE < size < _DIVERGING and grow < _LONGEST_PATH:
             sinh, cosh = (grow - 1 / grow) / 2, (grow + 1 / grow) / 2
             x, y = spread * lean * (cosh - 1), spread * sinh  # s = saddle (1 + x + i y)
             cos, sin, size = _integrand(q, rates, df, x, y)
@@ -185,7 +201,9 @@ def _upper_tail(q: float, rates: Array, df: Array) -> tuple[float, float]:
             tail += (real * (1 + x) + imaginary * y) / distance
             size *= cosh / math.sqrt(distance) * spread
             grow *= stride
-        if size >= 100:  # weights of both signs can make the integrand grow on a leaning path
+        if (
+            size >= _DIVERGING
+        ):  # weights of both signs can make the integrand grow on a leaning path
             lean, step, halvings = lean / 4, 0.5, 0
             continue
         if halvings > 0 and abs(tail * step - last) < _AGREEMENT * abs(last):
@@ -216,7 +234,7 @@ def _integrand(q: float, rates: Array, df: Array, x: float, y: float) -> tuple[f
         was_upper, is_upper = is_upper, (imaginary > 0) | ((imaginary == 0) & (real < 0))
         is_negated ^= (was_upper != is_upper) & (was_upper == (b > 0))
         norm = abs(real) + abs(imaginary)
-        if norm < 1e-20 or norm > 1e20:
+        if not 1 / _RESCALE_AT <= norm <= _RESCALE_AT:
             real, imaginary, log_size = real / norm, imaginary / norm, log_size - math.log(norm) / 2
     modulus = math.sqrt(real * real + imaginary * imaginary)
     larger = math.sqrt((modulus + abs(real)) / 2)

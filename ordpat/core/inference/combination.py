@@ -3,13 +3,14 @@
 import numpy as np
 
 from ordpat._typing import Array
+from ordpat.core.tolerances import SMALLEST
 
 # Counts are discrete, so a p-value can be exactly 1; uncapped, it would veto the others.
-_LARGEST = 1 - 1e-3
+_LARGEST = 0.999
 
 
 def cauchy_score(pvalues: Array) -> Array:
-    return 1 / np.tan(np.pi * np.clip(pvalues, 1e-300, _LARGEST))
+    return 1 / np.tan(np.pi * np.clip(pvalues, SMALLEST, _LARGEST))
 
 
 def cauchy_tail(score: Array) -> Array:

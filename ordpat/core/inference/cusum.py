@@ -13,11 +13,14 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core.inference.rotation import is_present
+from ordpat.core.tolerances import ROUNDING
 
 TRIM = 0.1  # the share at each end in which no change is sought
-_MOST_DIRECTIONS = 16
+_MOST_DIRECTIONS = 16  # more add noise faster than signal, and their law takes long to simulate
 _FEWEST_EVENTS = 10  # a sum whose variance is that of fewer counts is far from normal
 _DRAWS = 19_999
+_RIDGE = 1e-5  # keeps a Gram matrix of single precision positive definite
+_FEWEST_STEPS = 80  # between candidate times
 _WORKSPACE = 1 << 21
 
 
@@ -27,7 +30,7 @@ def candidate_times(terms: int) -> Array:
 
 
 def candidate_count(terms: int) -> int:
-    return max(2 * terms, 80) + 1
+    return max(2 * terms, _FEWEST_STEPS) + 1
 
 
 @lru_cache(maxsize=64)
@@ -50,7 +53,7 @@ def cusum_path(cosines: Array, nobs: int) -> tuple[Array, int, Array]:
     rank = min(int(is_present(sizes[None]).sum()), common, terms // 2, _MOST_DIRECTIONS)
     parts = step_shapes(terms) @ basis[:, :rank]
     path = (parts * parts).sum(axis=1)
-    noise = math.sqrt(max(path.max() * (1 - path.max()), 1e-12) / (terms - rank))
+    noise = math.sqrt(max(path.max() * (1 - path.max()), ROUNDING) / (terms - rank))
     return path, rank, (parts[path.argmax()] / sizes[:rank]) @ mixes[:rank] / noise
 
 
@@ -63,7 +66,7 @@ def cusum_tail(statistic: float, terms: int, rank: int) -> float:
 def cusum_threshold(alpha: float, terms: int, rank: int) -> float:
     from scipy import optimize
 
-    return optimize.bisect(lambda x: cusum_tail(x, terms, rank) - alpha * (1 - 1e-12), 0, 1)
+    return optimize.bisect(lambda x: cusum_tail(x, terms, rank) - alpha * (1 - ROUNDING), 0, 1)
 
 
 @lru_cache(maxsize=512)
@@ -73,7 +76,7 @@ def _simulated_maxima(terms: int, rank: int) -> Array:
     step, maxima = max(_WORKSPACE // (len(shapes) * rank), 1), []
     for first in range(0, _DRAWS, step):
         rows = rng.standard_normal((min(step, _DRAWS - first), rank, terms), np.float32)
-        gram = (rows @ rows.transpose(0, 2, 1)).astype(np.float64) + 1e-5 * np.eye(rank)
+        gram = (rows @ rows.transpose(0, 2, 1)).astype(np.float64) + _RIDGE * np.eye(rank)
         rows = np.linalg.inv(np.linalg.cholesky(gram)).astype(np.float32) @ rows
         parts = (rows.reshape(-1, terms) @ shapes.T).reshape(len(rows), rank, -1)
         maxima.append(np.einsum("dkt,dkt->dt", parts, parts).max(axis=1))
@@ -87,7 +90,7 @@ def _path_length(terms: int) -> float:
 
 
 def _rice_bound(level: float, terms: int, rank: int) -> float:
-    """The chance to start above the level, plus the expected number of upcrossings."""
+    """The chance to start above the level, plus the expected upcrossings (Rice 1945)."""
     if not 0 < level < 1:
         return float(level <= 0)
     log_rate = (

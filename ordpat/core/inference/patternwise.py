@@ -5,6 +5,7 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core.scores.contrasts import ContrastSpace
+from ordpat.core.tolerances import ROUNDING
 
 _RARE_COUNT = 100
 
@@ -25,7 +26,7 @@ def pattern_contrasts(
     # the multinomial variance that it would have at its class mean. In a pair that is nothing.
     shortfall = np.maximum(-excess, 0) * np.maximum(1 - 2 / sizes, 0)
     error = np.sqrt(errors**2 + (counts < _RARE_COUNT) * shortfall / np.maximum(nobs, 1)[:, None])
-    z = excess / np.where(error > 1e-14, error, np.nan)
+    z = excess / np.where(error > ROUNDING, error, np.nan)
     tail = special.ndtr(-np.abs(z)) if df is None else special.stdtr(df[:, None], -np.abs(z))
 
     # The two patterns of a pair are one hypothesis, so only the first is counted.

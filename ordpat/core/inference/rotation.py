@@ -2,6 +2,7 @@
 
 Then the law of the stacked coefficients is unchanged by a rotation, so given their Gram matrix,
 z_0 is the combination of them along a uniformly random unit vector. No covariance is plugged in.
+These are the rotation tests of Langsrud (2005).
 """
 
 from dataclasses import dataclass
@@ -14,8 +15,13 @@ from ordpat.core.inference import chi2
 from ordpat.core.inference.combination import cauchy_combination
 from ordpat.core.moments.cosine import FEWEST_TERMS, smaller_gram
 from ordpat.core.scores.contrasts import ContrastSpace
+from ordpat.core.tolerances import NO_DIRECTION, SMALLEST
 
 _RANK_TOLERANCE = 1e-5  # of singular values; stored coefficients have single precision
+_TERMS_PER_CONTRAST = 2  # with fewer, Hotelling's test has too little power to be worth its share
+# Two samples use fewer terms than one: on persistent series that brings the size closer to its
+# level, and elsewhere it costs a point or two of power.
+_SHARE_FOR_TWO = 2 / 3
 
 
 def stack_free(space: ContrastSpace, first: Array, cosines: Array, balanced: Array) -> Array:
@@ -68,7 +74,7 @@ class Spectrum:
         return self.distance_tail(observed[:, None])[:, 0]
 
     def wald(self) -> tuple[Array, Array, Array, Array]:
-        """Hotelling's T^2 as an F statistic, its p-value and both degrees of freedom."""
+        """Hotelling's (1931) T^2 as an F statistic, its p-value and both degrees of freedom."""
         df_num, df_denom = self.rank, self.terms + 1 - self.rank
         leverage = np.minimum(self.leverage(), 1)
         leverage[(df_num == 0) | (df_denom < 1)] = np.nan
@@ -79,7 +85,7 @@ class Spectrum:
     def pvalue(self) -> Array:
         """The Cauchy combination of the two tests; the distance test alone where v is small."""
         distance = self.distance_pvalue()
-        usable = (self.rank > 0) & (2 * self.rank <= self.terms)
+        usable = (self.rank > 0) & (_TERMS_PER_CONTRAST * self.rank <= self.terms)
         if not usable.any():
             return distance
         wald = self.wald()[1]
@@ -90,7 +96,7 @@ def t_tests(stacked: Array, terms: Array) -> tuple[Array, Array]:
     """Each score's z_0 against its own z_1..z_v: t and its p-value, or NaN if it never varies."""
     spread = np.sqrt((stacked[:, 1:] ** 2).sum(axis=1) / terms[:, None])
     varies = is_present(np.hypot(stacked[:, 0], spread).reshape(-1, 1)).reshape(spread.shape)
-    t = np.where(varies, stacked[:, 0], np.nan) / np.maximum(spread, 1e-150)
+    t = np.where(varies, stacked[:, 0], np.nan) / np.maximum(spread, np.sqrt(SMALLEST))
     return t, 2 * special.stdtr(terms[:, None], -np.abs(t))
 
 
@@ -102,9 +108,7 @@ def difference(
     Scaled by 1 / sqrt(n) and subtracted term by term, the two sets of cosine coefficients are again
     i.i.d. normal under the null, whatever the two covariances and lengths (Scheffe's device).
     """
-    # Fewer terms than for one sample: on persistent series that brings the size closer to its
-    # level, and elsewhere it costs a point or two of power.
-    terms = np.rint(np.minimum(terms_a, terms_b) * 2 / 3).astype(np.int64)
+    terms = np.rint(np.minimum(terms_a, terms_b) * _SHARE_FOR_TWO).astype(np.int64)
     terms = np.maximum(terms, FEWEST_TERMS)
     kept, share_a = terms.max() + 1, (nobs_b / (nobs_a + nobs_b))[:, None, None]
     stacked = a[:, :kept] * np.sqrt(share_a) - b[:, :kept] * np.sqrt(1 - share_a)
@@ -119,4 +123,4 @@ def whitened(stacked: Array) -> Array:
 
 
 def is_present(singular_values: Array) -> Array:
-    return singular_values > np.maximum(_RANK_TOLERANCE * singular_values[:, :1], 1e-9)
+    return singular_values > np.maximum(_RANK_TOLERANCE * singular_values[:, :1], NO_DIRECTION)

@@ -12,6 +12,7 @@ from ordpat.core.partitions import Partition, class_index
 from ordpat.core.patterns import pattern_index, rank_vectors, state_table
 from ordpat.core.scores.table import Columns, ScoreTable
 from ordpat.core.sparse import as_rows, combine_rows
+from ordpat.core.tolerances import NO_DIRECTION
 
 
 class ContrastSpace:
@@ -58,9 +59,9 @@ class ContrastSpace:
         balance = _indicator(pattern_index(ranks[:, :-1])) - _indicator(pattern_index(ranks[:, 1:]))
         by_class = self._membership.T @ balance
         size, combinations = np.linalg.eigh((by_class.T @ by_class).toarray())
-        constrained = (self.basis.T @ balance) @ combinations[:, size < 1e-9]
+        constrained = (self.basis.T @ balance) @ combinations[:, size < NO_DIRECTION]
         directions, size, _ = np.linalg.svd(constrained, full_matrices=False)
-        return directions[:, size > 1e-7]
+        return directions[:, size > NO_DIRECTION]
 
 
 @lru_cache(maxsize=32)
