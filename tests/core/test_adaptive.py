@@ -5,6 +5,7 @@ from scipy import stats
 
 import ordpat
 from ordpat import OrdinalSymmetryTest, simulate
+from ordpat.core.inference.combination import cauchy_combination
 from tests.core.rotation_oracles import coefficients, combined, distance, hotelling
 
 
@@ -69,3 +70,7 @@ def test_comparison_follows_its_definition():
     assert_allclose(pvalue, combined(gap), rtol=1e-5)
     assert ordpat.compare(b, a).pvalue == pytest.approx(pvalue)
     assert ordpat.compare(a, a).pvalue == 1
+
+
+def test_a_pvalue_of_one_does_not_veto_the_others():
+    assert cauchy_combination(np.array([1e-6, 1.0])) == pytest.approx(2e-6, rel=0.01)

@@ -6,7 +6,13 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
-from ordpat import InfeasibleTestWarning, OrdinalMeasure, OrdinalSymmetryTest, simulate
+from ordpat import (
+    InfeasibleTestError,
+    InfeasibleTestWarning,
+    OrdinalMeasure,
+    OrdinalSymmetryTest,
+    simulate,
+)
 from ordpat.core.inference import cusum
 from tests import oracles
 from tests.core.rotation_oracles import coefficients
@@ -143,3 +149,27 @@ def test_pooled_trials_change_at_a_time_within_the_trial():
     table = pd.DataFrame({"y": trials.ravel(), "trial": np.repeat(range(30), 200)})
     with pytest.raises(ValueError, match="long table"):
         OrdinalMeasure.from_formula("y ~ 1", table, pool="trial").change_point()
+
+
+def test_trials_add_no_cosine_terms():
+    trials = simulate.ar(66, 0, size=40, rng=0)
+    turns = np.array([oracles.indicators(x)[:, 1:5].sum(axis=1) for x in trials])
+    z = oracles.cosine_coefficients(turns.T.ravel()[:, None], round(0.4 * 64 ** (2 / 3)))[1:]
+    assert_allclose(turning(trials, axis=1, pool=0).statistic, path(z).max(), rtol=1e-2)
+    with pytest.raises(InfeasibleTestError, match="too short"):
+        turning(trials[:, :15], axis=1, pool=0)
+
+
+def test_a_handful_of_rare_patterns_is_no_change():
+    z = np.random.default_rng(0).standard_normal((40, 3))
+    z[:, 2] = cusum.step_shapes(40)[8] * np.sqrt(3 * 40 / 1000)  # as of three counts near the start
+    found, rank, _ = cusum.cusum_path(z, 1000)
+    assert (rank, found.max() < 0.5) == (2, True)
+    assert cusum.cusum_path(z, 100_000)[0].max() == pytest.approx(1)
+
+
+def test_of_many_contrasts_the_sixteen_widest_are_used():
+    z = np.random.default_rng(0).standard_normal((100, 40))
+    found, rank, _ = cusum.cusum_path(z, 5000)
+    assert rank == 16
+    assert_allclose(found, path(linalg.svd(z)[0][:, :16]))
