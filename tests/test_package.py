@@ -7,6 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -77,3 +79,26 @@ def test_each_stage_imports_only_earlier_ones():
         for other in others
         if None not in (stage(module), stage(other)) and stage(other) > stage(module)
     ] == []
+
+
+def test_the_numbers_are_the_same_without_the_compiler():
+    code = """if True:
+        import numpy as np, ordpat
+        from ordpat import OrdinalMeasure as M, OrdinalSymmetryTest as T
+        x = np.round(6 * ordpat.simulate.ar(300, 0.6, "exponential", rng=0))
+        x[50], x[90:110] = np.nan, 0
+        found = [
+            T(x).fit().pvalue,
+            T(x, order=5, ties="random", rng=0).fit().pvalue,
+            T(x, coarse=True).fit("omnibus", shocks=True).pvalue,
+            T(x).change_point().statistic,
+            *M(x, ["entropy", "weighted_entropy", "guzik"], 5, ties="drop").fit().std_err,
+            *ordpat.GroupTest(M(x.reshape(6, 50), axis=1).fit(), subject="series").fit().pvalue,
+        ]
+        print(*found)
+    """
+    plain, compiled = (
+        python("-W", "error::RuntimeWarning", "-c", code, env=os.environ | {"NUMBA_DISABLE_JIT": x})
+        for x in "10"
+    )
+    assert list(map(float, plain.split())) == pytest.approx(list(map(float, compiled.split())))

@@ -74,4 +74,4 @@ def _slope_and_level(
         for t in range(len(late)):
             d, m = steps[t], levels[t]
             steps[t] = d * (abs(d) - d3 / d2) if has_slope else 0.0
-            levels[t] = m * ((d > 0) - (d < 0) - d * (dm2 / d2m2)) if has_level else 0.0
+            levels[t] = m * (np.sign(d) - d * (dm2 / d2m2)) if has_level else 0.0
