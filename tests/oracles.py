@@ -171,3 +171,16 @@ def measure(name, p):
         "rotation": p213 + p231 - p132 - p312,
         "scaling": p132 + p213 - p231 - p312,
     }[name]
+
+
+def derivatives(f, p, h=1e-20):
+    """The gradient by a complex step, and the Hessian by differences of that."""
+
+    def gradient(q):
+        return np.array(
+            [f(q + 1j * h * e).imag / h * (x > 0) for x, e in zip(q, np.eye(len(q)), strict=True)]
+        )
+
+    steps = np.diag(1e-5 * p)
+    columns = [(gradient(p + e) - gradient(p - e)) / (2 * e.sum() or 1) for e in steps]
+    return gradient(p), np.array(columns)

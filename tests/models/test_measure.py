@@ -14,19 +14,6 @@ LINEAR = ["balance", "turning_rate", "rotation", "scaling"]
 X = simulate.ar(3000, 0.5, "exponential", rng=0)
 
 
-def derivatives(f, p, h=1e-20):
-    """The gradient by a complex step, and the Hessian by differences of that."""
-
-    def gradient(q):
-        return np.array(
-            [f(q + 1j * h * e).imag / h * (x > 0) for x, e in zip(q, np.eye(len(q)), strict=True)]
-        )
-
-    steps = np.diag(1e-5 * p)
-    columns = [(gradient(p + e) - gradient(p - e)) / (2 * e.sum() or 1) for e in steps]
-    return gradient(p), np.array(columns)
-
-
 @pytest.mark.parametrize(
     ("name", "order"),
     [
@@ -43,7 +30,7 @@ def test_every_number(name, order, ties):
     bandwidth = max(3 * oracles.andrews(rows, "parzen"), 10 * (n / 2) ** (1 / 3))
     omega = oracles.corrected_omega(rows, "parzen", bandwidth)
     value = oracles.measure(name, p)
-    g, h = derivatives(lambda q: oracles.measure(name, q), p)
+    g, h = oracles.derivatives(lambda q: oracles.measure(name, q), p)
     bias = np.trace(h @ omega) / 2 / n
     error = np.sqrt(g @ omega @ g / n + np.trace(h @ omega @ h @ omega) / 2 / n**2)
     low, high = stats.t.interval(0.9, n / bandwidth * 280 / 151, value - bias, error)

@@ -62,6 +62,10 @@ def _moving_sums(x: Array, width: int) -> Array:
 
 @compiled
 def _restore_ties(sums: Array, sorting: Array, tolerances: Array) -> None:
-    for i in range(1, len(sorting)):
-        if sums[sorting[i]] - sums[sorting[i - 1]] <= tolerances[sorting[i]]:
-            sums[sorting[i]] = sums[sorting[i - 1]]
+    """Each sum takes the value of the least one that it cannot be told from."""
+    least = 0
+    for i, t in enumerate(sorting):
+        if i and sums[t] - sums[least] <= max(tolerances[t], tolerances[least]):
+            sums[t] = sums[least]
+        else:
+            least = t
