@@ -243,9 +243,9 @@ class Results:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file from which `ordpat.load` gives these results back, whole."""
-        from ordpat.results.storage import netcdf
+        from ordpat.results.storage import disk
 
-        netcdf.write(self.compute()._dataset(whole=True), path)
+        disk.write(self.compute()._dataset(whole=True), path)
 
     def to_r(self) -> Any:
         """An R ``htest``, or a data frame for a batch. Needs R and rpy2."""

@@ -1,79 +1,102 @@
 """Labels in the types that netCDF has, and back. It has no zones, periods or categories."""
 
-import datetime
+import contextlib
 import json
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ordpat._errors import warn
 from ordpat.data.stamps import is_cftime
+from ordpat.results.storage.plain import from_json, from_plain, to_json, to_plain
+from ordpat.results.storage.zones import zone_from, zone_text
 
 _ZONE = "UTC; the data were in "
 _TYPE, _OBJECTS, _CATEGORIES = "ordpat_dtype", "ordpat_objects", "ordpat_categories"
-_TAGGED: dict[str, Any] = {
-    "timedelta": pd.Timedelta,
-    "timestamp": pd.Timestamp,
-    "date": datetime.date.fromisoformat,
-    "tuple": tuple,
-    "dict": dict,
-}
+_ATTRS, _CALENDAR = "ordpat_attrs", "ordpat_calendar"
+# Attributes that HDF5, xarray or `restored` would act on.
+_RESERVED = re.compile(
+    "CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|scale_factor|add_offset|missing_value|coordinates"
+    "|bounds|calendar|dtype|period|timezone|ordpat.*"
+)
 
 
-def to_plain(value: Any) -> Any:
-    """In the types of JSON. What has no place there becomes its text."""
-    if isinstance(value, datetime.timedelta | np.timedelta64):
-        return {"timedelta": str(pd.Timedelta(value))}
-    if isinstance(value, datetime.datetime | np.datetime64):
-        return {"timestamp": pd.Timestamp(value).isoformat()}
-    if isinstance(value, datetime.date):
-        return {"date": value.isoformat()}
-    if isinstance(value, np.generic):
-        return value.item()
-    if isinstance(value, tuple):
-        return {"tuple": [to_plain(each) for each in value]}
-    if isinstance(value, list):
-        return [to_plain(each) for each in value]
-    if isinstance(value, dict):
-        return {"dict": [[to_plain(key), to_plain(each)] for key, each in value.items()]}
-    return value if value is None or isinstance(value, str | int | float) else str(value)
+def plain_attributes(attrs: dict[Any, Any]) -> dict[str, Any]:
+    """Those that netCDF gives back as they were."""
+    return {
+        name: value
+        for name, value in attrs.items()
+        if isinstance(name, str) and re.fullmatch(r"[^\W_][\w .()-]*(?<! )", name)
+        if not _RESERVED.fullmatch(name) and _is_plain(value)
+    }
 
 
-def from_plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return [from_plain(each) for each in value]
-    if not isinstance(value, dict):
-        return value
-    ((tag, content),) = value.items()
-    return _TAGGED[tag](from_plain(content))
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, np.ndarray | np.number):
+        return value.dtype.kind in "iuf" and (not value.ndim or value.shape == (value.size,) > (1,))
+    if type(value) is int:
+        return abs(value) < 2**63
+    return type(value) is float or (isinstance(value, str) and "\0" not in value)
 
 
-def storable(coord: xr.Variable) -> xr.Variable:
-    attrs = dict(coord.attrs)
-    if isinstance(coord.dtype, np.dtype) and coord.dtype.kind != "O":
-        if coord.dtype.kind in "mM" or "units" in attrs:  # which xarray would decode its own way
-            attrs[_TYPE] = str(coord.dtype)
-        return xr.Variable(coord.dims, coord.data, attrs)
-    labels = pd.Index(list(np.ravel(coord.to_numpy())), tupleize_cols=False)
-    if isinstance(coord.dtype, pd.CategoricalDtype):
-        attrs[_CATEGORIES] = json.dumps(
-            to_plain([list(coord.dtype.categories), coord.dtype.ordered])
-        )
-    if isinstance(coord.dtype, pd.DatetimeTZDtype) or getattr(labels, "tz", None) is not None:
-        labels = pd.DatetimeIndex(coord.to_index() if coord.ndim == 1 else labels)
-        attrs["timezone"] = f"{_ZONE}{labels.tz}"
-        labels = labels.tz_convert(None)
+def storable(
+    labels: pd.Index, sizes: dict[str, int], own: dict[Any, Any], must_be_whole: bool
+) -> xr.Variable:
+    """A coordinate of these dimensions, with the user's own attributes."""
+    values, ours = _encoded(labels, must_be_whole)
+    attrs = plain_attributes(own)
+    if "units" in attrs and (values.dtype.kind in "mMO" or not isinstance(attrs["units"], str)):
+        del attrs["units"]  # xarray writes its own
+    elif "units" in attrs:
+        ours.setdefault(_TYPE, str(labels.dtype))  # or xarray would decode numbers as times
+    if len(attrs) < len(own):
+        ours[_ATTRS] = to_json(own)
+    return xr.Variable(list(sizes), values.reshape(list(sizes.values())).copy(), attrs | ours)
+
+
+def _encoded(labels: pd.Index, must_be_whole: bool) -> tuple[np.ndarray, dict[str, str]]:
+    """The values, and the attributes that make the labels of them again."""
+    attrs = {}
+    if isinstance(labels, pd.CategoricalIndex):
+        attrs[_CATEGORIES] = to_json([list(labels.categories), labels.ordered])
+    elif labels.dtype.kind in "iufb" and not isinstance(labels.dtype, np.dtype):
         attrs[_TYPE] = str(labels.dtype)
-    elif isinstance(labels, pd.PeriodIndex):
-        attrs["period"] = labels.freqstr
-        labels = labels.to_timestamp()
-    elif labels.dtype.kind == "O" and not is_cftime(labels):
-        if objects := {str(x): to_plain(x) for x in labels if not isinstance(x, str)}:
-            attrs[_OBJECTS] = json.dumps(objects)
-        texts = np.array([str(label) for label in labels], dtype=str)
-        return xr.Variable(coord.dims, texts.reshape(coord.shape), attrs)
-    return xr.Variable(coord.dims, labels.to_numpy().reshape(coord.shape), attrs)
+    if attrs or labels.dtype == object:
+        inferred = pd.Index(list(labels), dtype=object, tupleize_cols=False)
+        is_text = any(isinstance(label, str) for label in inferred)
+        labels = inferred if is_text else inferred.infer_objects()
+    if isinstance(labels, pd.PeriodIndex):
+        return labels.to_timestamp().to_numpy(), attrs | {"period": labels.freqstr}
+    if isinstance(labels, pd.DatetimeIndex) and labels.tz is not None:
+        attrs["timezone"], labels = _ZONE + zone_text(labels.tz), labels.tz_convert(None)
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "mM":
+        attrs[_TYPE] = str(labels.dtype)
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iufbmM":
+        return labels.to_numpy(), attrs
+    if is_cftime(labels) and len(set(map(type, labels))) == 1:
+        return labels.to_numpy(), attrs | {_CALENDAR: labels[0].calendar}
+    texts, objects = _as_texts(labels, must_be_whole)
+    return np.array(texts, dtype=str), attrs | ({_OBJECTS: json.dumps(objects)} if objects else {})
+
+
+def _as_texts(labels: pd.Index, must_be_whole: bool) -> tuple[list[str], dict[str, Any]]:
+    """A text for each label, and what those stand for that are not the label itself."""
+    own = {label for label in labels if isinstance(label, str) and "\0" not in label}
+    texts: list[str] = []
+    objects: dict[str, Any] = {}
+    for label in labels:
+        text = str(label).replace("\0", " ")
+        if not (isinstance(label, str) and label in own):
+            plain = to_plain(label)
+            if must_be_whole and isinstance(plain, str) and not isinstance(label, str):
+                warn(f"labels of type {type(label).__name__} are saved as their text")
+            while text in own or json.dumps(objects.setdefault(text, plain)) != json.dumps(plain):
+                text += f" ({type(label).__name__})"
+        texts.append(text)
+    return texts, objects
 
 
 def decoded(raw: xr.Dataset) -> xr.Dataset:
@@ -81,7 +104,8 @@ def decoded(raw: xr.Dataset) -> xr.Dataset:
     units = {
         name: variable.attrs.pop("units")
         for name, variable in raw.variables.items()
-        if "units" in variable.attrs and np.dtype(variable.attrs.get(_TYPE, "M8")).kind not in "mM"
+        if "units" in variable.attrs
+        and not variable.attrs.get(_TYPE, "datetime").startswith(("datetime", "timedelta"))
     }
     dataset = xr.decode_cf(
         raw,
@@ -96,16 +120,23 @@ def decoded(raw: xr.Dataset) -> xr.Dataset:
 def restored(coord: xr.Variable) -> tuple[pd.Index, dict[Any, Any]]:
     """The labels, flat, and the attributes that were the user's own."""
     attrs = dict(coord.attrs)
-    labels = pd.Index(np.ravel(coord.to_numpy()))
-    if dtype := attrs.pop(_TYPE, None):
-        labels = labels.astype(dtype)
-    if str(attrs.get("timezone")).startswith(_ZONE):
-        labels = labels.tz_localize("UTC").tz_convert(attrs.pop("timezone").removeprefix(_ZONE))
-    if "period" in attrs and labels.dtype.kind == "M":
-        labels = labels.to_period(attrs.pop("period"))
+    labels, dtype = pd.Index(np.ravel(coord.to_numpy())), attrs.pop(_TYPE, None)
     if objects := json.loads(attrs.pop(_OBJECTS, "{}")):
         found = [from_plain(objects[x]) if x in objects else x for x in labels]
-        labels = pd.Index(found, tupleize_cols=False)
+        has_null = any(x is None or x is pd.NA for x in found)  # which pandas would make NaN
+        labels = pd.Index(found, object if has_null else None, tupleize_cols=False)
+    if dtype:
+        with contextlib.suppress(ImportError):  # Arrow's types, where it is not installed
+            labels = labels.astype(dtype)
+    elif "period" in attrs and labels.dtype.kind == "M":
+        labels = labels.to_period(attrs.pop("period"))
+    if str(attrs.get("timezone")).startswith(_ZONE):
+        zone = zone_from(attrs.pop("timezone").removeprefix(_ZONE))
+        labels = labels.tz_localize("UTC").tz_convert(zone)
+    if calendar := attrs.pop(_CALENDAR, None):  # xarray makes numpy's dates of those that fit
+        kind = xr.date_range("2000", periods=1, calendar=calendar, use_cftime=True).date_type
+        labels = xr.CFTimeIndex([kind(*x.timetuple()[:6], x.microsecond) for x in labels])
     if categories := attrs.pop(_CATEGORIES, None):
-        labels = pd.CategoricalIndex(labels, *from_plain(json.loads(categories)))
-    return labels, attrs
+        levels, is_ordered = from_json(categories)
+        labels = pd.CategoricalIndex(labels, pd.Index(levels, tupleize_cols=False), is_ordered)
+    return labels, from_json(attrs[_ATTRS]) if _ATTRS in attrs else attrs

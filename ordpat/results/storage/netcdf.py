@@ -5,9 +5,9 @@ file. The attribute ``ordpat`` holds, as JSON, what is needed to make results of
 """
 
 import json
-import os
+import re
+from collections.abc import Hashable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from ordpat.data.delays import delay_text
 from ordpat.data.layout import Layout
 from ordpat.records import Records, packed
 from ordpat.report.tables import free_name
-from ordpat.results.storage import FORMAT_VERSION, check_version, format_1, format_2, labels
+from ordpat.results.storage import FORMAT_VERSION, check_version, disk, format_1, format_2, labels
+from ordpat.results.storage.plain import from_json, to_json
 
 _STAMPS = "ordpat_stamp"
 _ONLY_WHEN_SAVED = ("flat_at", "flat_length")  # as are fields of many numbers that have no axis
@@ -31,35 +32,31 @@ def to_dataset(
     kind: str, records: Records, columns: dict[str, Any], axes: dict[str, pd.Index], whole: bool
 ) -> xr.Dataset:
     layout, values = records.layout, records.values
-    variables: dict[str, Any] = {name: (layout.dims, column) for name, column in columns.items()}
-    coords: dict[Any, Any] = {}
+    # Each with the dimensions that it has beyond the layout's.
+    variables: dict[str, Any] = {name: ((), column) for name, column in columns.items()}
+    ours: dict[str, pd.Index] = {}
     for name in [*axes, *(name for name in values.dtype.names if name not in axes)]:
         ndim = values.dtype[name].ndim
         if name in axes:
-            layout.with_axis(axes[name].name, axes[name])  # refuses a label of the same name
-            variables[name] = (*layout.dims, axes[name].name), values[name]
-            coords[axes[name].name] = axes[name]
+            variables[name], ours[axes[name].name] = ((axes[name].name,), values[name]), axes[name]
         elif name not in columns and (whole or not (ndim or name in _ONLY_WHEN_SAVED)):
-            variables[name] = (*layout.dims, *(f"{name}_{i}" for i in range(ndim))), values[name]
+            variables[name] = tuple(f"{name}_{i}" for i in range(ndim)), values[name]
     if any(name.endswith("_at") for name in variables) and records.stamps is not None:
-        coords |= {_STAMPS: records.stamps.rename(None)} if len(records.stamps) else {}
+        ours |= {_STAMPS: records.stamps} if len(records.stamps) else {}
 
-    frame = layout.data_array(np.zeros(layout.shape, bool), "frame")
-    for dim, index in zip(layout.dims, layout.indexes, strict=True):
-        if index.nlevels > 1:  # as plain coordinates, in the types that xarray's own levels lose
-            levels = {name: (dim, index.get_level_values(name)) for name in index.names}
-            frame = frame.drop_vars([dim, *index.names]).assign_coords(levels)
-    names = {name: str(free_name(name, variables)) for name in (*frame.dims, *frame.coords)}
-    frame = frame.rename({old: new for old, new in names.items() if old != new})
+    taken = {*variables, *(dim for dims, _ in variables.values() for dim in dims), _STAMPS}
+    theirs = _coordinates(layout)
+    names = _free_names(layout.dims, list(theirs), taken, whole)
+    coords = {name: labels.storable(x, {name: len(x)}, {}, whole) for name, x in ours.items()}
+    for name, (dims, index, attrs) in theirs.items():
+        sizes = {names[dim]: layout.shape[layout.dims.index(dim)] for dim in dims}
+        coords[names[name]] = labels.storable(index, sizes, attrs, whole)
     dataset = xr.Dataset(
         {
-            name: (tuple(names.get(dim, dim) for dim in dims), data.copy())
+            name: ((*(names[dim] for dim in layout.dims), *dims), data.copy())
             for name, (dims, data) in variables.items()
         },
-        coords | {name: coord.variable for name, coord in frame.coords.items()},
-    )
-    dataset = dataset.assign_coords(
-        {k: labels.storable(c.variable) for k, c in dataset.coords.items()}
+        coords,
     )
     description = {
         "kind": kind,
@@ -76,12 +73,46 @@ def to_dataset(
         name: _attribute(value) for name, value in (records.settings | records.options).items()
     }
     attrs |= {"notes": " ".join(records.notes)} if records.notes else {}
+    attrs = labels.plain_attributes(attrs)
     attrs |= {"ordpat_version": __version__, "format_version": FORMAT_VERSION}
-    return dataset.assign_attrs(attrs, ordpat=json.dumps(labels.to_plain(description)))
+    return dataset.assign_attrs(attrs, ordpat=to_json(description))
+
+
+def _coordinates(layout: Layout) -> dict[Hashable, tuple[tuple[Hashable, ...], pd.Index, Any]]:
+    """Each with its dimensions, its labels flat, and its attributes."""
+    own = xr.Dataset() if layout.coords is None else layout.coords
+    found = {
+        name: (x.dims, x.to_index() if x.ndim == 1 else pd.Index(np.ravel(x.to_numpy())), x.attrs)
+        for name, x in own.coords.variables.items()
+    }
+    for dim, index in zip(layout.dims, layout.indexes, strict=True):
+        if index.nlevels > 1:  # as plain coordinates, in the types that xarray's own levels lose
+            found.pop(dim, None)
+            found |= {name: ((dim,), index.get_level_values(name), {}) for name in index.names}
+        elif dim not in found and dim not in own.attrs.get("unlabelled", ()):
+            found[dim] = (dim,), index, {}
+    if layout.units is not None and layout.window in found:
+        dims, index, attrs = found[layout.window]
+        found[layout.window] = dims, index, attrs | {"units": layout.units}
+    return found
+
+
+def _free_names(
+    dims: tuple[Hashable, ...], coords: list[Hashable], taken: set[str], whole: bool
+) -> dict[Hashable, str]:
+    """For each label a name that nothing else has and, for a file, that netCDF allows."""
+    names: dict[Hashable, str] = {}
+    for name in dict.fromkeys((*dims, *coords)):
+        barred = r"[/\x00-\x1f]|^\.?$" + r"|\s" * (name not in dims)
+        text = re.sub(barred, "_", str(name)) if whole else str(name)
+        while text in taken or text in names.values():
+            text = str(free_name(text, [text]))
+        names[name] = text
+    return names
 
 
 def _attribute(value: Any) -> Any:
-    if isinstance(value, tuple) and not isinstance(value[0], int):
+    if isinstance(value, tuple) and not all(isinstance(each, int) for each in value):
         return ", ".join(map(delay_text, value))
     if isinstance(value, tuple):
         return np.array(value) if len(value) > 1 else value[0]
@@ -90,27 +121,9 @@ def _attribute(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else value
 
 
-def write(dataset: xr.Dataset, path: Any) -> None:
-    """Beside the target first, so that a failure leaves an earlier file as it was."""
-    target = Path(path).expanduser()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(2, "No such folder", str(target.parent))
-    partial = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        dataset.to_netcdf(partial, engine="h5netcdf")
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
 def read(path: Any) -> tuple[str, Records]:
     """The name of the kind of results, and their records."""
-    with open(Path(path).expanduser(), "rb") as file:
-        engine = "scipy" if file.read(3) == b"CDF" else "h5netcdf"
-    try:
-        raw = xr.load_dataset(Path(path).expanduser(), engine=engine, decode_times=False)
-    except (OSError, ValueError, TypeError, IndexError) as error:
-        raise ValueError(f"{path} is no netCDF file, or is damaged ({error})") from None
+    raw = disk.read(path)
     if not {"format_version", "ordpat_version"} <= set(raw.attrs):
         raise ValueError(f"{path} holds no results of ordpat: write it with save()")
     check_version(raw.attrs["format_version"])
@@ -124,7 +137,9 @@ def read(path: Any) -> tuple[str, Records]:
 
 
 def _read(dataset: xr.Dataset) -> tuple[str, Records]:
-    stored = labels.from_plain(json.loads(dataset.attrs["ordpat"]))
+    stored = from_json(dataset.attrs["ordpat"])
+    # xarray lists coordinates with spaces between them, and so loses those with one in their name.
+    dataset = dataset.set_coords([name for name in stored["names"] if name in dataset.data_vars])
     layout = _layout(dataset, stored["names"], stored["levels"], stored["layout"]["kind"])
     layout = replace(layout, **stored["layout"])
     present = [name for name in stored["fields"] if name in dataset.data_vars]
