@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ordpat
+from ordpat.results.storage import FORMAT_VERSION, format_2
 from tests.stored import cases
 
 FOLDER = Path(__file__).parent / "stored" / "format-1"
@@ -19,6 +20,11 @@ FITS = [name for name, numbers in RELEASED.items() if isinstance(numbers, dict)]
 
 def unpickled(name):
     return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
+def as_released(res):
+    """With what has been added since left empty."""
+    return type(res)(format_2.upgraded(res._records))
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +39,7 @@ def test_fresh_and_pickled_fits_give_the_released_numbers(fits, name):
             single_precision = field in ("wald", "max-t")
             tolerance = 1e-5 if single_precision else 1e-8
             assert_allclose(values, RELEASED[name][field], tolerance, 1e-13, err_msg=field)
-    assert str(unpickled(name).summary()) == str(fits[name].summary())
+    assert str(unpickled(name).summary()) == str(as_released(fits[name]).summary())
 
 
 @pytest.mark.parametrize("name", [name for name in RELEASED if name not in FITS])
@@ -41,7 +47,7 @@ def test_fresh_and_pickled_follow_ups_give_the_released_numbers(name):
     fresh = cases.follow_ups()[name]
     for res in (fresh, unpickled(name)):
         assert_allclose(np.ravel(list(res)), RELEASED[name], 1e-5)
-    assert str(unpickled(name).summary()) == str(fresh.summary())
+    assert str(unpickled(name).summary()) == str(as_released(fresh).summary())
 
 
 def test_pickled_partitions_and_null_laws_open(fits):
@@ -52,10 +58,10 @@ def test_pickled_partitions_and_null_laws_open(fits):
 
 @pytest.mark.parametrize("name", FITS)
 def test_netcdf_files_open_with_all_that_they_hold(fits, name, tmp_path):
-    fresh, stored = fits[name], ordpat.load(FOLDER / f"{name}.nc")
-    stored.save(tmp_path / "again.nc")
-    for res in (stored, ordpat.load(tmp_path / "again.nc")):
-        found, right = res.to_frame(), fresh.to_frame()
+    fresh, old = fits[name], ordpat.load(FOLDER / f"{name}.nc")
+    old.save(tmp_path / "again.nc")
+    for res in (old, ordpat.load(tmp_path / "again.nc")):
+        found, right = res.to_frame(), fresh.to_frame().assign(cautions="")
         pd.testing.assert_frame_equal(found[right.columns], right, check_dtype=False, rtol=1e-7)
         assert_allclose(np.ravel(res.critical_value()), RELEASED[name]["critical_value"])
         assert_allclose(np.ravel(res.counts), RELEASED[name]["counts"])
@@ -71,15 +77,54 @@ def test_old_and_new_results_can_be_joined(fits):
     assert_allclose(joined.pvalue, RELEASED["frame"]["pvalue"] * 2)
 
 
-SECOND = FOLDER.with_name("format-2")
+LATER = [folder for folder in sorted(FOLDER.parent.glob("format-*")) if folder != FOLDER]
+each_format = pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
 
 
-def test_every_kind_stored_in_format_2_opens_whole():
-    expected = json.loads((SECOND / "numbers.json").read_text())
-    for name, fresh in cases.all_kinds().items():
-        pickled = pickle.loads((SECOND / f"{name}.pickle").read_bytes())
-        for res in (fresh, pickled, ordpat.load(SECOND / f"{name}.nc")):
+@pytest.fixture(scope="module")
+def kinds():
+    return cases.all_kinds()
+
+
+def stored(folder, name):
+    yield pickle.loads((folder / f"{name}.pickle").read_bytes())
+    yield ordpat.load(folder / f"{name}.nc")
+
+
+@each_format
+def test_every_kind_opens_whole(folder, kinds):
+    for name, expected in json.loads((folder / "numbers.json").read_text()).items():
+        fresh, olds = kinds[name], list(stored(folder, name))
+        for res in (fresh, *olds):
             found = cases.outcome(res)
-            for field, values in expected[name].items():
+            for field, values in expected.items():
                 assert_allclose(found[field], values, 1e-5, 1e-13, err_msg=f"{name}: {field}")
-            assert str(res.summary()) == str(fresh.summary())
+        right = fresh if folder.name == f"format-{FORMAT_VERSION}" else as_released(fresh)
+        assert [str(res.summary()) for res in olds] == [str(right.summary())] * 2
+
+
+@each_format
+def test_joining_stored_and_fresh_results_loses_no_field(folder, kinds):
+    for name in json.loads((folder / "numbers.json").read_text()):
+        fresh = kinds[name]
+        for old in stored(folder, name):
+            part = ordpat.concat({"old": old, "new": fresh}, "age_of_fit").sel(age_of_fit="new")
+            lost = set(fresh._records.values.dtype.names) - set(part._records.values.dtype.names)
+            assert lost <= {"component_means"}  # which GroupTest then derives from the coefficients
+            columns = fresh.to_frame().columns
+            pd.testing.assert_frame_equal(part.to_frame()[columns], fresh.to_frame(), False)
+
+
+@each_format
+def test_a_file_made_from_to_xarray_keeps_its_intervals(folder, kinds):
+    assert_allclose(
+        ordpat.load(folder / "dataset.nc").conf_int(0.2), kinds["measure"].conf_int(0.2)
+    )
+
+
+@each_format
+@pytest.mark.parametrize("zone", cases.ZONES)
+def test_every_zone_opens(folder, zone):
+    found, right = ordpat.load(folder / f"zone-{zone}.nc").estimate, cases.zoned(zone).estimate
+    assert list(map(repr, found.index)) == list(map(repr, right.index))
+    assert_allclose(found, right)

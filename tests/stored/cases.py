@@ -1,8 +1,11 @@
 """The fits whose stored forms are kept. Run with a release's code, it writes that release's files.
 
-PYTHONPATH=<checkout of the release> python tests/stored/cases.py tests/stored/format-N
+    PYTHONPATH=<checkout of the release> python tests/stored/cases.py tests/stored/format-N
+
+`test_released.py` checks every such folder. A new kind of result needs one entry in `all_kinds`.
 """
 
+import datetime
 import json
 import pickle
 import sys
@@ -12,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
+from dateutil import tz
 
 import ordpat
 from ordpat import OrdinalSymmetryTest
@@ -90,7 +94,10 @@ def all_kinds():
     measure = ordpat.OrdinalMeasure(people, ["entropy", "balance"], delay="2s")
     test = OrdinalSymmetryTest(people)
     ages = pd.DataFrame({"age": [20, 31, 44, 52, 60, 75]}, list("abcdef"))
-    return {
+    later = {}
+    if hasattr(ordpat, "LeadLagTest"):  # from format 3 on
+        later["lead"] = ordpat.LeadLagTest(people).fit()
+    return later | {
         "test": fits()["frame"],
         "omnibus": test.fit("omnibus"),
         "measure": measure.fit(),
@@ -99,6 +106,19 @@ def all_kinds():
         "joined": ordpat.concat({n: OrdinalSymmetryTest(X[0, :n]).fit() for n in (200, 600)}),
         **follow_ups(),
     }
+
+
+ZONES = {
+    "dateutil": "dateutil/Europe/Berlin",
+    "tzutc": tz.tzutc(),
+    "tzoffset": tz.tzoffset("IST", 19800),
+    "named": datetime.timezone(datetime.timedelta(hours=2), "CEST"),
+}
+
+
+def zoned(name):
+    hours = pd.date_range("2024-10-20", periods=600, freq="h", tz=ZONES[name])
+    return ordpat.OrdinalMeasure(pd.Series(X[0], hours)).windows("300h").fit()
 
 
 def outcome(res):
@@ -115,12 +135,18 @@ def write_numbers(folder, numbers):
 
 
 def main(folder):
+    folder.mkdir(exist_ok=True)
+    pd.set_option("mode.string_storage", "python")  # so that the pickles open without pyarrow
     if not hasattr(ordpat, "load"):
         return write_format_1(folder)
-    for name, res in all_kinds().items():
+    kinds = all_kinds()
+    for name, res in kinds.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(res))
         res.save(folder / f"{name}.nc")
-    write_numbers(folder, {name: outcome(res) for name, res in all_kinds().items()})
+    write_numbers(folder, {name: outcome(res) for name, res in kinds.items()})
+    kinds["measure"].to_xarray().to_netcdf(folder / "dataset.nc", engine="h5netcdf")
+    for name in ZONES:
+        zoned(name).save(folder / f"zone-{name}.nc")
 
 
 def write_format_1(folder):
