@@ -247,3 +247,20 @@ def test_no_transform_sees_another_group(prices, expression):
         assert_array_equal(
             counts.loc[ticker], from_formula(f"{expression} ~ 1", group).fit().counts
         )
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "Float64"])
+def test_functions_do_not_see_the_filler_under_a_mask(dtype):
+    x = pd.Series(np.random.default_rng(0).integers(1, 10**6, 200), dtype=dtype)
+    table = pd.DataFrame({"x": x.mask(x.index == 50), "whole": x.astype(int)})
+    for formula, right in (("log(x)", table["x"]), ("log(lag(whole, 1.0))", x[:-1])):
+        assert_array_equal(
+            from_formula(f"{formula} ~ 1", table).fit().counts, pattern_counts(right)
+        )
+
+
+def test_the_missing_integer_of_r_is_named_inside_a_term():
+    table = pd.DataFrame({"y": np.random.default_rng(0).integers(0, 10**6, 200)})
+    table.loc[7, "y"] = -(2**31)
+    with pytest.warns(UserWarning, match="column 'y'.*-2147483648"):
+        from_formula("diff(y) ~ 1", table)

@@ -21,6 +21,7 @@ from ordpat.data.recording import NOTES_ATTRIBUTE, Axes
 from ordpat.data.residuals import RESIDUALS_NOTE
 from ordpat.data.sample import Sample
 from ordpat.data.timeaxis import TimeAxis
+from ordpat.data.values import warn_of_r_missing
 
 
 def from_formula(
@@ -41,6 +42,10 @@ def from_formula(
     used = table.loc[:, table.columns.isin(parsed.variables)].iloc[order]
     if missing == "raise":
         refuse_missing(used)
+    plain = {factor.expr for factor in parsed.responses}  # these are checked as any series is
+    for name, column in used.items():
+        if name not in plain and isinstance(column.dtype, np.dtype) and column.dtype.kind == "i":
+            warn_of_r_missing(column.to_numpy(), f"column {name!r}")
     rows = Rows(used.reset_index(drop=True), pieces.starts, gaps, usable_scope(scope))
     notes = (*table.attrs.get(NOTES_ATTRIBUTE, ()), *notes)
     if parsed.regressors is None:  # subtracting a mean could only add rounding

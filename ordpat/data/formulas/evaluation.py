@@ -44,11 +44,11 @@ class Rows:
         stretch = np.repeat(np.arange(len(edges) - 1, dtype=np.int32), np.diff(edges))
 
         def lag(x: Any, periods: int = 1) -> pd.Series:
-            series = pd.Series(x)
+            series, periods = pd.Series(x), _checks.integer(periods, "periods", minimum=None)
             if len(series) != len(stretch):
                 raise ValueError("lag and diff need a whole column")
             if series.dtype.kind in "iu":  # unsigned differences would wrap, and large ones round
-                series = series.astype("Int64")
+                series = series.astype("Int64" if _is_long(series) else np.float64)
             if periods == 0:
                 return series
             return series.shift(periods).where(np.roll(stretch, periods) == stretch)
@@ -59,10 +59,14 @@ class Rows:
         return {"lag": lag, "diff": diff, "sqrt": np.sqrt, "abs": np.abs}
 
     def model_matrix(self, terms: Any, na_action: str) -> pd.DataFrame:
-        scope = {**self.scope, **self.transforms()}
+        scope, frame = {**self.scope, **self.transforms()}, self.frame.copy(deep=False)
+        for name, column in self.frame.items():
+            if column.dtype.kind in "iuf" and column.hasnans and not _is_long(column):
+                # A function such as log would see the filler under a mask.
+                frame[name] = column if isinstance(column.dtype, np.dtype) else column.astype(float)
         try:
             with np.errstate(divide="raise", invalid="raise"):
-                matrix = terms.get_model_matrix(self.frame, context=scope, na_action=na_action)
+                matrix = terms.get_model_matrix(frame, context=scope, na_action=na_action)
         except FormulaicError as error:
             remedy = "check the names, and put those with spaces in backticks"
             if isinstance(error.__cause__, FloatingPointError):
@@ -76,6 +80,11 @@ class Rows:
         return pd.DataFrame(matrix)
 
 
+def _is_long(column: pd.Series) -> bool:
+    """Integers that a float would round."""
+    return column.dtype.kind in "iu" and bool((column.abs() > 2**53).any())
+
+
 def usable_scope(scope: Mapping[str, Any]) -> dict[str, Any]:
     """A stray variable of the caller would be neither grouped nor sorted, so no data come in."""
     return {
@@ -86,7 +95,7 @@ def usable_scope(scope: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def responses(factors: list[Any], rows: Rows, exact: bool = False) -> Array:
-    """Shaped (response, row). Values too precise for floats become ranks, unless ``exact``."""
+    """Shaped (response, row). Values too precise for floats lose their median, unless ``exact``."""
     found = []
     for factor in factors:
         column = rows.frame[factor.expr] if is_column(factor) else _computed(factor, rows)

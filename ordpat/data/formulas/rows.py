@@ -9,7 +9,7 @@ import pandas as pd
 
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array
-from ordpat.data.adapters import is_columnar
+from ordpat.data.adapters import as_pandas
 from ordpat.data.adapters.frames import date_columns, is_unsorted_clock, stamps_of
 from ordpat.data.formulas.parsing import ParsedFormula
 from ordpat.data.ordering import WHOLE, Pieces
@@ -21,18 +21,15 @@ def as_table(
     data: Any, parsed: ParsedFormula, keys: list[Any], time: Hashable
 ) -> tuple[pd.DataFrame, Hashable]:
     """``data``, with the index levels that are asked for also as columns, and its time column."""
-    if is_columnar(data):
-        from ordpat.data.adapters.columnar import to_pandas
-
-        data = to_pandas(data, "data")
-        if time is None and isinstance(data, pd.DataFrame):  # such a table has no index to be time
-            dates = [name for name in date_columns(data) if name not in keys]
-            time = dates[0] if len(dates) == 1 else None
+    given, data = data, as_pandas(data, "data")
+    if data is not given and time is None and isinstance(data, pd.DataFrame):
+        dates = [name for name in date_columns(data) if name not in keys]  # it has no index
+        time = dates[0] if len(dates) == 1 else None
     if isinstance(data, dict):
         data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame):
         raise TypeError(
-            f"data must be a pandas, polars or pyarrow table, not {type(data).__name__}"
+            f"data must be a pandas, polars, pyarrow or R table, not {type(data).__name__}"
         )
     if len(data) == 0:
         raise InfeasibleTestError("data is empty: there is no series to test")

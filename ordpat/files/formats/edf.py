@@ -39,8 +39,8 @@ def read_edf(content: Bytes, columns: Selection) -> pd.DataFrame:
                 records[:, signal.span], samples
             )
         for i, record in enumerate(records[:, annotated[0]] if annotated else (), first):
-            if onset := _ONSET.match(record[:40].tobytes()):
-                onsets[i] = _seconds(onset[1])
+            if found := _ONSET.match(record[:40].tobytes()):
+                onsets[i] = _seconds(found[1])
         for span in annotated:
             marks += _marks(records[:, span].tobytes())
     for out, signal in zip(values, chosen.values(), strict=True):
@@ -51,7 +51,7 @@ def read_edf(content: Bytes, columns: Selection) -> pd.DataFrame:
     if pauses[-1]:
         times.reshape(header.nrecords, samples)[:] += SECOND * pauses[:, None]
     starts = np.nan_to_num(onsets[0]) + header.duration * np.arange(header.nrecords) + pauses
-    joins, is_masked = set(), False
+    joins, is_masked = set[int](), False
     for onset, duration, channel in marks:
         ends = np.array([onset, onset + duration])
         record = np.maximum(starts.searchsorted(ends, "right") - 1, 0)
