@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ordpat import OrdinalMeasure, OrdinalSymmetryTest
+from ordpat.core.scores.measures import MEASURES as DEFINITIONS
 from ordpat.simulate import IRREVERSIBLE, REVERSIBLE
 from validation import pages, studies
 from validation.pages import Run
@@ -13,6 +14,11 @@ PROCESSES, NARROW_BAND = REVERSIBLE + IRREVERSIBLE, ("alpha", "breathing")
 MEASURES = {3: ["entropy", "complexity", "balance", "turning_rate", "rotation", "scaling"]}
 MEASURES[4] = MEASURES[3][:3]
 RUNS = 4000
+# Beyond the frequencies: a name for each column, with its measure and options.
+FURTHER = {
+    **{name: (name, {}) for name in ("weighted_entropy", "porta", "guzik", "slope", "level")},
+    "entropy, coarse at 4": ("entropy", {"delay": 4, "coarse": True}),
+}
 
 
 def _population(process: str) -> np.ndarray:
@@ -27,6 +33,24 @@ def measure_coverage(process: str, order: int, runs: int) -> dict[str, float]:
     with studies.quietly("flat stretches"):
         lower, upper = OrdinalMeasure(x, names, order, axis=1).fit(workers=1).conf_int()
     return dict(zip(names, ((lower <= truth) & (truth <= upper)).mean(axis=0), strict=True))
+
+
+def further_coverage(process: str, runs: int) -> dict[str, float]:
+    population, x, found = _population(process), studies.draw(process, 1000, runs), {}
+    for column, (name, options) in FURTHER.items():
+        truth = DEFINITIONS[name].balanced_at if process in REVERSIBLE else None
+        if truth is None:
+            whole = OrdinalMeasure(population, name, axis=1, pool=0, **options)
+            truth = whole.fit(errors=False).estimate
+        with studies.quietly("flat stretches"):
+            lower, upper = OrdinalMeasure(x, name, axis=1, **options).fit(workers=1).conf_int()
+        found[column] = float(((lower <= truth) & (truth <= upper)).mean())
+    return found
+
+
+def has_a_value(process: str, column: str) -> bool:
+    """Without a variance, a measure of the samples' size has nothing to converge to."""
+    return not (DEFINITIONS[FURTHER[column][0]].of_values and "cauchy" in process)
 
 
 def asymmetry_coverage(process: str, order: int, runs: int) -> tuple[float, int]:
@@ -65,10 +89,28 @@ def targets(run: Run, folder: Path) -> list[pages.Target]:
             0.9,
             1,
         ),
+        (
+            "measures beyond the frequencies: coverage",
+            [
+                run(further_coverage, p, RUNS)[x]
+                for p in PROCESSES
+                for x in FURTHER
+                if has_a_value(p, x)
+            ],
+            0.93,
+            1,
+        ),
     ]
 
 
 def blocks(run: Run, folder: Path) -> dict[str, str]:
     names = [f"{x}, {d}" for d in MEASURES for x in MEASURES[d]] + ["asymmetry, 3", "asymmetry, 4"]
     rows = [[name, *_measures(run, name), *_asymmetry(run, name)] for name in PROCESSES]
-    return {"intervals": pages.table(["process", *names], rows)}
+    further = [
+        [p, *(run(further_coverage, p, RUNS)[x] if has_a_value(p, x) else "" for x in FURTHER)]
+        for p in PROCESSES
+    ]
+    return {
+        "intervals": pages.table(["process", *names], rows),
+        "further-intervals": pages.table(["process", *FURTHER], further),
+    }

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ordpat import OrdinalSymmetryTest, simulate
-from validation import changes, groups, intervals, studies
+from validation import changes, groups, intervals, shocks, studies
 
 RUNS = 3000
 
@@ -134,3 +134,17 @@ def test_these_bounds_catch_a_test_that_ignores_serial_dependence():
     rate = studies.rejected(OrdinalSymmetryTest(x, axis=1).fit(bandwidth=1).pvalue)
     with pytest.raises(AssertionError):
         assert_within(rate, 0, 0.08)
+
+
+@pytest.mark.parametrize("process", ["volatility", "smooth", "threshold"])
+def test_coverage_of_the_measures_beyond_the_frequencies(process):
+    assert_within(min(intervals.further_coverage(process, 1000).values()), 0.93, 1, 1000)
+
+
+def test_shocks_find_what_is_smeared_out_and_keep_the_level():
+    for process in (*shocks.SMEARED, "EGARCH with leverage"):
+        plain, found = shocks.rates(process, 300)
+        assert plain < 0.4
+        assert_within(found, 0.9 if process in shocks.SMEARED else 0.6, 1, 300)
+    for process in ("alpha", "volatility", "period-42 AR(2), 3% missing"):
+        assert_within(shocks.rates(process, 1000)[1], 0, 0.07, 1000)

@@ -56,3 +56,22 @@ def test_entropy_and_complexity(order, delay):
     found = OrdinalMeasure(x, ["entropy", "complexity"], order, delay).fit().estimate
     assert_allclose(found, ordpy.complexity_entropy(x, dx=order, taux=delay), rtol=1e-12)
     assert_allclose(found[0], antropy.perm_entropy(x, order, delay, normalize=True), rtol=1e-12)
+
+
+@pytest.mark.parametrize(("order", "delay"), [(3, 1), (4, 2), (5, 3)])
+def test_weighted_entropy(order, delay):
+    import neurokit2
+
+    x = simulate.process("alpha", 900, rng=0)
+    found = OrdinalMeasure(x, "weighted_entropy", order, delay).fit().estimate
+    assert_allclose(found, ordpy.weighted_permutation_entropy(x, dx=order, taux=delay), rtol=1e-12)
+    assert_allclose(found, neurokit2.entropy_permutation(x, delay, order, weighted=True)[0])
+
+
+def test_the_indices_of_heart_rate_asymmetry_with_ties():
+    from neurokit2.hrv.hrv_nonlinear import _hrv_nonlinear_poincare_hra
+
+    intervals = 800 + 8 * X
+    right = _hrv_nonlinear_poincare_hra(intervals, None, False, {})
+    found = OrdinalMeasure(intervals, ["porta", "guzik"]).fit().estimate
+    assert_allclose(found, [right["PI"] / 100, right["C1d"]], rtol=1e-12)
