@@ -19,8 +19,9 @@ from ordpat.core.moments.cosine import FEWEST_TERMS, cosine_terms
 from ordpat.core.tolerances import ROUNDING
 
 _TERMS_A_MEMORY = 0.1  # at most this many terms for each stretch of tau scores
-_SHIFT = 0.06  # by which quiet terms may shift a squared norm, in its standard deviations
+_SHIFT = 0.04  # by which quiet terms may shift a squared norm, in its standard deviations
 _MOST_SHORTFALL = 0.9  # beyond it the prediction is mostly noise
+_CLEAR = 3  # standard errors by which lags must show memory
 _USUAL_LAGS, _SCORES_A_LAG = 2048, 64  # the lags looked at grow with only the longest series
 
 
@@ -41,19 +42,22 @@ class Autocovariances:
     delay: int
 
     @classmethod
-    def of(cls, early: Array, late: Array, nobs: int, delay: int) -> "Autocovariances":
+    def of(
+        cls, early: Array, late: Array, nobs: int, delay: int, together: bool = False
+    ) -> "Autocovariances":
         """From the early signs in the first of the `halves` and the late signs in the second, so
-        that a reversal of time only exchanges them.
+        that a reversal of time only exchanges them. ``together`` judges the reach of all as one.
         """
         signs = np.stack([early, late], axis=1, dtype=np.float32)
         length, lags = signs.shape[-1], signs.shape[-1] // 2
         size = fft.next_fast_len(length + lags, real=True)
-        spectrum = fft.rfft(signs - signs.mean(axis=-1, keepdims=True), size)
+        signs -= signs.mean(axis=-1, keepdims=True)
+        spectrum, copies = fft.rfft(signs, size), _copies(signs) if together else None
         power = spectrum.real**2 + spectrum.imag**2
         gain = np.abs(np.sin(2 * np.pi * delay * fft.rfftfreq(size)), dtype=np.float32)
         products = np.arange(length, length - lags, -1, dtype=np.float32)
         plain, felt = (fft.irfft(x, size)[..., :lags] / products for x in (power, power * gain))
-        return cls(plain, felt, nobs, delay)
+        return cls(*(_trimmed(x, products, copies) for x in (plain, felt)), nobs, delay)
 
     def of_pairs(self, pairs: Array) -> "Memory":
         """By matrix products, for pairs that share few first channels."""
@@ -108,6 +112,32 @@ class Memory:
         fewest = np.maximum(self.noise[:, -1], (1 - _MOST_SHORTFALL) * enough)
         factor = np.divide(enough, fewest, out=np.ones(len(terms)), where=~is_settled)
         return np.minimum(terms, self.most_terms), np.sqrt(factor)
+
+
+def _copies(signs: Array) -> float:
+    """How many series, on average, share the sampling error of one's squared autocovariances."""
+    rows = signs.reshape(len(signs), -1)
+    rows = rows[rows.any(axis=1)]
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    return float(np.square(np.square(rows @ rows.T)).sum() / max(len(rows), 1))
+
+
+def _trimmed(covariances: Array, products: Array, copies: float | None) -> Array:
+    """Zero from one octave of lags after the last that shows memory: the rest is only noise.
+
+    If none reaches an octave, the halves' estimates in it are independent, with mean zero and a
+    variance of the sum of the earlier squared autocovariances over the number of ``products``.
+    Given their `_copies`, the series are judged together.
+    """
+    starts = 2 ** np.arange((len(products) - 1).bit_length())
+    squares = covariances[:, 0] * covariances[:, 1]
+    shared = np.add.reduceat(squares, starts, axis=1)
+    earlier = squares[:, :1] + 2 * np.maximum(shared.cumsum(axis=1) - shared, 0)
+    variance = earlier**2 * np.add.reduceat(products**-2, starts)
+    if copies is not None:
+        shared, variance = (x.sum(axis=0, keepdims=True) for x in (shared, copies * variance))
+    reach = 4 * np.max(starts * (shared**2 > _CLEAR**2 * variance), axis=1, initial=1)
+    return covariances * (np.arange(len(products)) < reach[:, None, None])
 
 
 @lru_cache(maxsize=8)

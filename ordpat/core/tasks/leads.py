@@ -210,8 +210,9 @@ class WholeLead(_Leads):
         out["nobs"] = nobs = len(times) if len(pairs) else 0
         if nobs < status.MIN_PATTERNS:
             return
-        signs, tiles = _autocovariances(channels.codes, times, delay), len(block_edges(nobs))
-        memory = Memory.of_vector([signs.of_pairs(pairs[x]) for x in _tiles(len(pairs), tiles)])
+        signs = _autocovariances(channels.codes, times, delay, together=True)
+        tiles = _tiles(len(pairs), len(block_edges(nobs)))
+        memory = Memory.of_vector([signs.of_pairs(pairs[tile]) for tile in tiles])
         is_ragged = bool((present[times] < len(members)).any())
         gram, weight = _gram(channels.codes, times, pairs, int(memory.most_terms[0]), is_ragged)
         if not weight:
@@ -286,9 +287,11 @@ def _t_tests(doubled_sums: Array, edges: Array, memory: Memory, out: Array, test
     out["terms"][tests], out["coefficients"][tests, : most + 1, 0] = terms, stacked
 
 
-def _autocovariances(codes: Array, times: Array, delay: int) -> Autocovariances:
+def _autocovariances(
+    codes: Array, times: Array, delay: int, together: bool = False
+) -> Autocovariances:
     before, after = (codes.take(half, axis=1) for half in halves(times))
-    return Autocovariances.of(EARLY.take(before), LATE.take(after), len(times), delay)
+    return Autocovariances.of(EARLY.take(before), LATE.take(after), len(times), delay, together)
 
 
 def _tiles(count: int, each: int) -> Iterator[slice]:
