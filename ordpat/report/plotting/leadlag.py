@@ -69,30 +69,29 @@ def arrows(display: Display, ax: Any) -> Any:
         strongest = np.argsort(-lead, axis=None)[: min(np.count_nonzero(lead), _MOST_ARROWS)]
         ends = np.column_stack(np.unravel_index(strongest[::-1], lead.shape))
         named = range(len(channels)) if len(channels) <= _MOST_NAMES else np.unique(ends)
-        boxes = {i: _name(own, points[i], channels[i]) for i in named if channels[i] in places}
+        radii = {i: _name(own, points[i], channels[i]) for i in named if channels[i] in places}
         for i, j in ends:
-            _arrow(own, points[[i, j]], (boxes[i], boxes[j]), lead[i, j] / largest)
+            _arrow(own, points[[i, j]], (radii[i], radii[j]), lead[i, j] / largest)
     most = int(np.count_nonzero(leads, axis=(1, 2)).max())
     keys = [style.key(text, marker="") for text in _arrow_words(display, panels[0], most, largest)]
     return _caption(display, panels, own_axes, keys, is_ours=ax is None)
 
 
-def _arrow(ax: Any, ends: Array, boxes: tuple[Any, Any], strength: float) -> None:
+def _arrow(ax: Any, ends: Array, radii: tuple[float, float], strength: float) -> None:
+    from matplotlib.patches import FancyArrowPatch
+
     width = _WIDEST_ARROW * strength
     shape = f"simple,tail_width={width},head_width={2.5 + 1.5 * width},head_length={4 + width}"
-    look = {"arrowstyle": shape, "mutation_scale": 1, "connectionstyle": "arc3,rad=0.15"}
-    look |= {"patchA": boxes[0], "patchB": boxes[1], "shrinkA": 0, "shrinkB": 0.5}
-    look |= {"color": style.ORANGE, "lw": 0, "alpha": 0.8}
-    # Drawn after the names, whose boxes must be in place for it to stop at them.
-    ax.annotate("", ends[1], ends[0], arrowprops=look, zorder=4)
+    look = {"connectionstyle": "arc3,rad=0.15", "shrinkA": radii[0], "shrinkB": radii[1]}
+    ax.add_patch(FancyArrowPatch(*ends, arrowstyle=shape, fc=style.ORANGE, lw=0, alpha=0.8, **look))
 
 
-def _name(ax: Any, point: Array, name: Any) -> Any:
-    """Gives the box around it."""
+def _name(ax: Any, point: Array, name: Any) -> float:
+    """Gives the distance in points at which an arrow clears it."""
     box = {"boxstyle": "round,pad=0.2,rounding_size=0.5", "fc": "white", "ec": "0.7", "lw": 0.4}
-    text = style.literal(label_text(name).removeprefix("EEG "))
-    size = 0.75 * style.type_size(ax)
-    return ax.text(*point, text, size=size, ha="center", va="center", bbox=box).get_bbox_patch()
+    text, size = label_text(name).removeprefix("EEG "), 0.75 * style.type_size(ax)
+    ax.text(*point, style.literal(text), size=size, ha="center", va="center", bbox=box)
+    return 2 + max(len(text), 2) / style.letters(2, size)
 
 
 def _arrow_words(display: Display, panel: Panel, count: int, largest: float) -> Iterator[str]:
@@ -110,7 +109,8 @@ def _panels(display: Display, kind: str, ax: Any) -> tuple[pd.Index, list[Panel]
     layout = display.records.layout
     if pair_axis(layout) is None:
         raise ValueError(f"kind={kind!r} needs pairs of channels: use LeadLagTest's fit(by='pair')")
-    channels, subject, panels = channel_codes(layout.flat_index)[0], style.subject_level(layout), []
+    channels, subject = channel_codes(layout.flat_index)[0], style.subject_level(layout)
+    panels: list[Panel] = []
     for part in split(display):
         index, significant = part.records.layout.flat_index, style.is_significant(part)
         others = [x for x in levels(part, varying=True) if x.name not in (*ENDS, subject)]
@@ -143,28 +143,18 @@ def _axes(ax: Any, count: int, height: float) -> Array:
         return np.ravel(ax)[:count]
     columns = count if count <= 3 else 2 if count == 4 else 3
     rows, width = -(-count // columns), style.COLUMN if count == 1 else style.PAGE
-    made = style.panels(style.figure((width, height * rows * width / columns)), rows, columns)
-    for spare in made[count:]:
-        spare.remove()
-    return made[:count]
+    figure = style.figure((width, height * rows * width / columns))
+    return style.panels(figure, rows, columns, count)
 
 
 def _caption(
     display: Display, panels: list[Panel], axes: Array, keys: list[Any], is_ours: bool
 ) -> Any:
-    size, figure = style.type_size(axes[0]), axes[0].get_figure(root=True)
-    is_one_quantity = len({panel.quantity for panel in panels}) == 1
+    """A panel names its quantity unless a colour bar or the legend says it for all."""
+    is_matrix, is_one_quantity = bool(axes[0].images), len({x.quantity for x in panels}) == 1
+    is_said = is_one_quantity and (is_matrix or not display.terms)
     for panel, ax in zip(panels, axes, strict=True):
-        is_named = is_one_quantity and (ax.images or not display.terms)
-        words = [panel.title] if is_named else [panel.quantity, panel.title]
-        ax.set_title(style.wrap(style.literal(", ".join(filter(None, words))), 45), fontsize=size)
-    look = {"frameon": False, "fontsize": style.SMALL * size, "handletextpad": 0.1, "borderpad": 0}
-    if keys and is_ours:
-        figure.legend(handles=keys, loc="outside lower center", **look)
-    elif keys:
-        below = -0.25 if axes[0].images else 0
-        axes[0].legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, below), **look)
-    if is_ours:
-        letters = style.letters(72 * figure.get_figwidth(), size)
-        figure.suptitle(style.wrap(style.literal(display.title), letters), fontsize=size)
+        title = ", ".join(filter(None, [panel.quantity * (not is_said), panel.title]))
+        ax.set_title(style.wrap(style.literal(title), 45), fontsize=style.type_size(ax))
+    style.caption(axes[0], display.title, keys, is_ours, below=-0.25 * is_matrix)
     return axes[0]
