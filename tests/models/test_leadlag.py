@@ -125,7 +125,7 @@ def test_a_recording_on_disk(by, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("ordpat.data.running._PIECE", 300)
     res = LeadLagTest(stream, [1, 2]).windows("2s").fit(by, workers=2, progress=True)
     assert_allclose(numbers(res), numbers(LeadLagTest(ARRAY, [1, 2]).windows("2s").fit(by)))
-    assert "{0}/{0}".format(res.pvalue.size) in capsys.readouterr().err
+    assert f"{res.pvalue.size}/{res.pvalue.size}" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("missing", ["skip", "drop"])

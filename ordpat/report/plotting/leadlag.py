@@ -82,8 +82,9 @@ def _arrow(ax: Any, ends: Array, radii: tuple[float, float], strength: float) ->
 
     width = _WIDEST_ARROW * strength
     shape = f"simple,tail_width={width},head_width={2.5 + 1.5 * width},head_length={4 + width}"
-    look = {"connectionstyle": "arc3,rad=0.15", "shrinkA": radii[0], "shrinkB": radii[1]}
-    ax.add_patch(FancyArrowPatch(*ends, arrowstyle=shape, fc=style.ORANGE, lw=0, alpha=0.8, **look))
+    look: dict[str, Any] = {"connectionstyle": "arc3,rad=0.15", "arrowstyle": shape}
+    look |= {"shrinkA": radii[0], "shrinkB": radii[1]}
+    ax.add_patch(FancyArrowPatch(ends[0], ends[1], fc=style.ORANGE, lw=0, alpha=0.8, **look))
 
 
 def _name(ax: Any, point: Array, name: Any) -> float:
