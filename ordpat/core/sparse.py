@@ -23,8 +23,9 @@ def combine_rows(amounts: Array, rows: SparseRows, width: int) -> Array:
 
 
 def as_matrix(rows: SparseRows, width: int) -> sparse.csr_array:
+    """A copy, since scipy sorts a matrix's entries in place whenever it sees fit."""
     indptr, indices, data = rows
-    return sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, width))
+    return sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, width), copy=True)
 
 
 @compiled

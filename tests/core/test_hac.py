@@ -90,3 +90,10 @@ def test_covariance_keeps_labels_and_reports_its_bandwidth():
     assert alone.attrs["bandwidth"] == OrdinalSymmetryTest(frame["b"]).fit().bandwidth
     assert_allclose(pattern_covariance(frame).loc["b"], alone)
     assert_allclose(pattern_covariance(frame.to_numpy(), axis=0)[1], alone)
+
+
+def test_a_fit_leaves_the_shared_tables_as_they_were():
+    test = OrdinalSymmetryTest(rough(900), [["132", "213", "231", "312"], ["123", "321"]])
+    before = test.fit().statistic
+    test.fit(kernel="quadratic-spectral")
+    assert test.fit().statistic == before
