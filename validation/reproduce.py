@@ -12,9 +12,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from validation import calibration, changes, groups, intervals, pages, paper
+from validation import calibration, changes, groups, intervals, pages, paper, shocks
 
-TOPICS = calibration, intervals, changes, groups
+TOPICS = calibration, shocks, intervals, changes, groups
 
 
 def main() -> None:

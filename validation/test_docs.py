@@ -1,5 +1,7 @@
 import re
+from importlib import import_module
 
+import numpy as np
 import pytest
 
 import ordpat
@@ -9,7 +11,7 @@ from ordpat.core.scores.measures import MEASURES
 from ordpat.core.status import STATUS_NAMES
 from ordpat.models.symmetry import METHODS
 from ordpat.report.plotting.batch import KINDS
-from validation import pages, switching
+from validation import pages
 from validation.executable_docs import DOCUMENTS, ROOT, execute
 
 PAGES = [*DOCUMENTS, *sorted((ROOT / "docs").glob("*.md"))]
@@ -67,11 +69,20 @@ def test_every_fixed_word_is_explained():
     ] == []
 
 
-@pytest.mark.parametrize(
-    "pair", [x for x in switching.PAIRS if not x[0].startswith("nk.")], ids=str
-)
-def test_our_call_gives_the_number_of_theirs(pair):
-    switching.check(*pair)
+CALLS = re.findall(r"^\| `(.*?)` \| `(.*?)` \|(.*)\|$", page("switching.md"), re.MULTILINE)
+
+
+@pytest.mark.parametrize(("theirs", "ours", "remark"), CALLS, ids=[row[0] for row in CALLS])
+def test_our_call_gives_the_number_of_theirs(theirs, ours, remark):
+    x = 800 + 30 * ordpat.simulate.ar(600, 0.6, "exponential", rng=0)
+    alias = theirs.partition(".")[0]
+    names = {
+        "x": (x / 8).round() * 8 if "with ties too" in remark else x,
+        "M": ordpat.OrdinalMeasure,
+        "np": np,
+        alias: import_module({"nk": "neurokit2"}.get(alias, alias)),
+    }
+    assert np.ravel(eval(ours, names)) == pytest.approx(np.ravel(eval(theirs, names)), abs=1e-10)
 
 
 def test_the_bibliography_is_current_and_holds_what_the_method_cites():
