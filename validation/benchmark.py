@@ -1,4 +1,7 @@
-"""`make bench`: time ordpat beside its peers, in one run on the same data, and write the page."""
+"""`make bench`: time ordpat beside its peers, in one run on the same data, and write the page.
+
+The tables that it prints also say which targets were met.
+"""
 
 import os
 import subprocess
@@ -47,6 +50,7 @@ def _sandwich(contrasts: np.ndarray, bandwidth: float) -> Work:
 def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     import antropy
     import mne
+    import ordpy
     import xarray as xr
     from arch.covariance.kernel import Parzen
     from irreversibility.Metrics.PermPatterns import GetPValue
@@ -61,7 +65,7 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
         return [
             work,
             *times,
-            f"{ratio:.{1 + (ratio < 3)}f}x",
+            f"{ratio:.3g}x",
             f"{target:.3g}x",
             pages.verdict(ratio >= target),
         ]
@@ -107,6 +111,30 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
         "antropy `perm_entropy`",
         partial(antropy.perm_entropy, windows, normalize=True),
         1,
+    )
+    records = x[: 200 * 4097].reshape(200, -1)
+    for order, most in ((6, 10), (7, 50)):
+        yield row(
+            f"entropy with its standard error, order {order}, n = 4097",
+            lambda d=order: ordpat.OrdinalMeasure(records[0], order=d).fit(),
+            "antropy `perm_entropy`",
+            partial(antropy.perm_entropy, records[0], order),
+            1 / most,
+        )
+    for order in range(3, 8):
+        yield row(
+            f"entropy with `errors=False`, order {order}, 200 series of 4097",
+            lambda d=order: ordpat.OrdinalMeasure(records, order=d, axis=1).fit(errors=False),
+            "a loop over antropy",
+            lambda d=order: [antropy.perm_entropy(record, d) for record in records],
+            1,
+        )
+    yield row(
+        "weighted entropy with its standard error",
+        lambda: ordpat.OrdinalMeasure(x, "weighted_entropy").fit(),
+        "ordpy `weighted_permutation_entropy`",
+        partial(ordpy.weighted_permutation_entropy, x),
+        10,
     )
     study = xr.DataArray(
         windows[: 36 * 64].reshape(36, 64, -1), dims=["subject", "channel", "time"]
@@ -161,6 +189,8 @@ def against_itself(x: np.ndarray) -> Iterator[list[str]]:
     ):
         large, small = (partial(test, x[:n], **options(n)) for n in (MILLION, MILLION // 10))
         yield row(f"test, {name}, n = 1e6", large, "n = 1e5; quadratic is 100x", small, None)
+    shocks, plain = (partial(test, x, method="omnibus", shocks=flag) for flag in (True, False))
+    yield row("omnibus test with shocks", shocks, "without", plain, 2)
     table = pd.DataFrame({"y": np.exp(x[:400_000]), "g": np.arange(400_000) // 200})
     plain, transformed = (
         lambda y=y: ordpat.OrdinalSymmetryTest.from_formula(f"{y} ~ 1 | g", table).fit()
@@ -203,6 +233,9 @@ def limits(x: np.ndarray) -> Iterator[list[str]]:
     methods: dict[str, Callable[[Any], Any]] = {
         "omnibus test": partial(test, method="omnibus"),
         "entropy": lambda y: ordpat.OrdinalMeasure(y).fit(),
+        "omnibus test with shocks": partial(test, method="omnibus", shocks=True),
+        "weighted entropy": lambda y: ordpat.OrdinalMeasure(y, "weighted_entropy").fit(),
+        "coarse entropy": lambda y: ordpat.OrdinalMeasure(y, delay=10, coarse=True).fit(),
         "change point": lambda y: ordpat.OrdinalSymmetryTest(y).change_point(),
     }
     for name, method in methods.items():
@@ -217,9 +250,14 @@ def limits(x: np.ndarray) -> Iterator[list[str]]:
         ]
     seconds = elapsed(partial(test, x, 7))
     yield ["default test, order 7", duration(seconds), "30 s", pages.verdict(seconds < 30)]
-    ours, theirs = race(_python("import ordpat"), _python("import statsmodels.api"), seconds=15)
-    limit = f"`import statsmodels.api`, {duration(theirs)}"
-    yield ["`import ordpat`", duration(ours), limit, pages.verdict(ours <= theirs)]
+    for name, code, other, most in (
+        ("`from ordpat import *`", "from ordpat import *", "import statsmodels.api", 1),
+        ("`ordpat --help`", "import ordpat.cli; ordpat.cli.main(['--help'])", "import numpy", 2),
+    ):
+        works = (partial(_python(x), capture_output=True) for x in (code, other))
+        ours, theirs = race(*works, seconds=10)
+        measured = f"{duration(ours)}, beside {duration(theirs)} for `{other}`"
+        yield [name, measured, f"{most}x", pages.verdict(ours <= most * theirs)]
     first = (
         "import ordpat, numpy; ordpat.OrdinalSymmetryTest(numpy.random.rand(1000)).fit().summary()"
     )
@@ -248,12 +286,14 @@ def main() -> None:
             against_itself,
         ),
         "files": (reading.HEADER, lambda _: reading.rows()),
-        "limits": (["quantity", "measured", "at most", "met"], limits),
+        "limits": (["quantity", "measured", "target", "met"], limits),
     }
-    blocks = {
-        name: pages.table(header, tqdm(rows(x), name, unit="row"))
-        for name, (header, rows) in tables.items()
-    }
+    blocks = {}
+    for name, (header, measure) in tables.items():
+        rows = list(tqdm(measure(x), name, unit="row"))
+        print(pages.table(header, rows), end="\n\n")
+        shown = sum(title not in ("target", "met") for title in header)
+        blocks[name] = pages.table(header[:shown], (row[:shown] for row in rows))
     r = robjects.r("paste0('R ', getRversion(), ', sandwich ', packageVersion('sandwich'))")[0]
     packages = (
         "ordpat",
@@ -262,12 +302,12 @@ def main() -> None:
         "numba",
         "mne",
         "antropy",
+        "ordpy",
         "irreversibility",
         "arch",
         "statsmodels",
     )
     pages.fill("benchmarks.md", blocks | {"environment": f"{pages.environment(*packages)} {r}."})
-    print(*blocks.values(), sep="\n\n")
 
 
 if __name__ == "__main__":
