@@ -14,7 +14,7 @@ WORDS = ("drift", "cycle", "ties", "flat", "missing", "short", "bandwidth", "out
 DRIFT, CYCLE, TIES, FLAT, MISSING, SHORT, BANDWIDTH, OUTLIERS = (1 << i for i in range(len(WORDS)))
 NOT_STATIONARY = DRIFT | CYCLE
 
-MANY_TIES = 0.05  # of the patterns
+MANY_TIES = MANY_LOST = 0.05  # of the patterns
 _FEWEST_PATTERNS, _FEWEST_OF_A_KIND = 100, 10
 _WIDEST_BANDWIDTH = 0.25  # of the patterns
 
@@ -38,11 +38,10 @@ def words_of(values: Array) -> Array:
     return np.asarray(_texts()[flags_of(values)], dtype=_texts().dtype)
 
 
+def text_of(flags: int) -> str:
+    return ", ".join(word for i, word in enumerate(WORDS) if flags >> i & 1)
+
+
 @cache
 def _texts() -> Array:
-    return np.array(
-        [
-            ", ".join(word for i, word in enumerate(WORDS) if flags >> i & 1)
-            for flags in range(1 << len(WORDS))
-        ]
-    )
+    return np.array([text_of(flags) for flags in range(1 << len(WORDS))])

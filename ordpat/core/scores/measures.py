@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from ordpat._typing import Array
+from ordpat.core.cautions import FLAT, SHORT, TIES
 from ordpat.core.patterns import pattern_labels, state_table
 from ordpat.core.scores.encoding import States
 from ordpat.core.scores.expansions import Expansion, complexity, entropy, first, of_shares
@@ -27,6 +28,7 @@ class Measure:
     of_values: bool = False  # the size of the samples counts, so a few can outweigh the rest
     is_ratio: bool = False  # of the first mean to the total, which has an interval of its own
     balanced_at: float | None = None  # its value for any reversible series
+    immune_to: int = 0  # the cautions that do not concern it
 
 
 def _frequencies(patterns: States) -> Scores:
@@ -115,6 +117,7 @@ MEASURES = {
         _by_variance,
         partial(of_shares, entropy),
         of_values=True,
+        immune_to=FLAT,
     ),
     "porta": Measure(
         "Porta's index",
@@ -125,6 +128,7 @@ MEASURES = {
         of_steps=True,
         is_ratio=True,
         balanced_at=0.5,
+        immune_to=TIES | SHORT | FLAT,
     ),
     "guzik": Measure(
         "Guzik's index",
@@ -136,6 +140,7 @@ MEASURES = {
         of_values=True,
         is_ratio=True,
         balanced_at=0.5,
+        immune_to=TIES | SHORT | FLAT,
     ),
     "slope": Measure(
         "slope asymmetry",
@@ -146,6 +151,7 @@ MEASURES = {
         bounds=(-np.inf, np.inf),
         of_steps=True,
         balanced_at=0,
+        immune_to=TIES | SHORT,
     ),
     "level": Measure(
         "level asymmetry",
@@ -156,5 +162,6 @@ MEASURES = {
         bounds=(-np.inf, np.inf),
         of_steps=True,
         balanced_at=0,
+        immune_to=TIES | SHORT,
     ),
 }

@@ -10,12 +10,16 @@ from ordpat._typing import Array
 from ordpat.core import cautions, status
 from ordpat.core.batch import Chunk
 from ordpat.core.scores.coarse import encode_coarsely
+from ordpat.core.scores.cycles import find_cycles
+from ordpat.core.scores.drift import find_drift
 from ordpat.core.scores.encoding import States, encode
 from ordpat.core.scores.flat import find_flat_stretches
+from ordpat.core.scores.gaps import lost_fraction
 from ordpat.core.scores.ties import apply_tie_rule, is_biased
 from ordpat.core.settings import Embedding
 
 Field = tuple[str, str, tuple[int, ...]]
+_CYCLE_MARKS = 4  # samples a period apart, whose time stamps tell how long it lasts
 
 
 def scalars(dtype: str, *names: str) -> list[Field]:
@@ -43,8 +47,10 @@ class CountedPatterns:
     def fields(embedding: Embedding) -> list[Field]:
         """A field that ends in _at holds a position along time, or -1."""
         return [
-            *scalars("f8", "tie_fraction", "flat_fraction"),
+            *scalars("f8", "tie_fraction", "flat_fraction", "lost_fraction"),
             *scalars("i8", "nobs", "status", "lag", "flat_at", "flat_length", cautions.FIELD),
+            *scalars("f8", "cycle_period", "cycle_harmonic"),
+            ("cycle_at", "i8", (_CYCLE_MARKS,)),
             ("counts", "f8", (math.factorial(embedding.order),)),
         ]
 
@@ -65,13 +71,18 @@ class CountedPatterns:
         out["flat_fraction"], out["flat_at"], out["flat_length"] = find_flat_stretches(
             self.chunk, counted_ties, self.with_ties.nobs
         )
-        out[cautions.FIELD] = self._cautions(out)
+        if self.embedding.missing == "skip":
+            out["lost_fraction"] = lost_fraction(self.chunk, self.states.reach, self.with_ties.nobs)
+        out[cautions.FIELD], out["cycle_at"] = self._cautions(out), -1
+        add_cycles(out, self.chunk, self.states.delay, np.ones(len(out), np.bool_))
 
     def _cautions(self, out: Any) -> Array:
         tied, nobs = out["tie_fraction"], out["nobs"]
         has_ties = (tied >= cautions.MANY_TIES) | is_biased(self.embedding.ties, tied, nobs)
         return (
-            cautions.TIES * has_ties
+            cautions.DRIFT * find_drift(self.chunk)
+            | cautions.TIES * has_ties
+            | cautions.MISSING * (out["lost_fraction"] >= cautions.MANY_LOST)
             | cautions.FLAT * (out["flat_fraction"] > 0)
             | cautions.SHORT * cautions.is_short(nobs, self.embedding.order)
         )
@@ -79,6 +90,16 @@ class CountedPatterns:
 
 def add_caution(out: Any, applies: Array, flag: int) -> None:
     out[cautions.FIELD] |= flag * applies
+
+
+def add_cycles(out: Any, chunk: Chunk, delay: int, applies: Array) -> None:
+    """Record the cycles that patterns at this delay feel. The first one found stands."""
+    for period, series, harmonics, starts in find_cycles(chunk, delay):
+        is_new = applies[series] & (out["cycle_period"][series] == 0)
+        new, first = series[is_new], starts[is_new, None] + chunk.origin
+        out[cautions.FIELD][new] |= cautions.CYCLE
+        out["cycle_period"][new], out["cycle_harmonic"][new] = period, harmonics[is_new]
+        out["cycle_at"][new] = first + period * np.arange(_CYCLE_MARKS)
 
 
 def rule_out(out: Any, is_ruled_out: Array, reason: int) -> None:

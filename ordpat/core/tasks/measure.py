@@ -70,6 +70,7 @@ class MeasureTask:
 
     def _expand(self, patterns: CountedPatterns, out: Array) -> tuple[States, Scores, Expansion]:
         patterns.record(out)
+        out[cautions.FIELD] &= ~self.measure.immune_to
         out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
         states = steps_of(patterns.states) if self.measure.of_steps else patterns.states
         scores, out["nobs"] = self.measure.scores(states), states.nobs

@@ -18,7 +18,7 @@ from ordpat.core.scores.encoding import closed_up, steps_of
 from ordpat.core.scores.ranks import RANK_SCORES, normal_ranks, rank_scores
 from ordpat.core.scores.shocks import SHOCK_SCORES, shock_scores
 from ordpat.core.scores.table import Scores
-from ordpat.core.tasks.counting import CountedPatterns, Field
+from ordpat.core.tasks.counting import CountedPatterns, Field, add_cycles
 from ordpat.core.tasks.methods import Adaptive, Contrasts, Estimate, adaptive_pvalue
 from ordpat.core.tolerances import SMALLEST
 
@@ -89,9 +89,8 @@ class Omnibus(Adaptive):
         ]
 
     def pvalue(self, contrasts: Contrasts, estimate: Estimate, out: Any) -> Array:
-        chunk, embedding = contrasts.patterns.chunk, contrasts.patterns.embedding
-        if embedding.missing == "drop":
-            chunk = closed_up(chunk)
+        given, embedding = contrasts.patterns.chunk, contrasts.patterns.embedding
+        chunk = closed_up(given) if embedding.missing == "drop" else given
         present, ranks = chunk.count_present(), None
         pvalues, out["period"] = out["component_pvalues"], self.period
         pvalues[:] = out["component_t"] = out["component_means"] = np.nan
@@ -104,6 +103,7 @@ class Omnibus(Adaptive):
             if rung:
                 patterns = CountedPatterns.of(chunk, embedding, delay)
                 contrasts = Contrasts.of(patterns, contrasts.space)
+                add_cycles(out, given, delay, reaches)  # a smooth one hides in short steps
             _test_patterns(contrasts, reaches, rung, out)
             if self.with_ranks:
                 steps = steps_of(contrasts.patterns.states)

@@ -9,7 +9,18 @@ from ordpat.records import Records, packed
 
 _RENAMED = {"rare_step": "rare_count_effect"}
 # For the records that have a certain field: the fields added since, with their empty values.
-_ADDED: dict[str, dict[str, Any]] = {"rare_step": {"total_error": 0.0}}
+_ADDED: dict[str, dict[str, Any]] = {
+    "tie_fraction": {
+        "caution_flags": 0,
+        "lost_fraction": 0.0,
+        "cycle_period": 0.0,
+        "cycle_harmonic": 0.0,
+        "cycle_at": [-1] * 4,
+    },
+    "rare_step": {"total_error": 0.0},
+    "df_num": {"caution_flags": 0},
+    "nobs_a": {"caution_flags": 0},
+}
 
 
 def upgraded(records: Records) -> Records:
