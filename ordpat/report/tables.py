@@ -20,7 +20,12 @@ def label_columns(layout: Layout) -> dict[Hashable, Any]:
     if layout.coords is not None:
         sizes = dict(zip(layout.dims, layout.shape, strict=True))
         for name, coord in layout.coords.coords.items():
-            if name not in labels and name not in sizes:
+            if name in labels or name in sizes:
+                continue
+            if coord.ndim == 1:  # as an index, which keeps categories and time zones
+                places = np.indices(layout.shape)[layout.dims.index(coord.dims[0])]
+                labels[name] = pd.Index(coord.variable.data)[places.ravel()]
+            else:
                 labels[name] = coord.variable.set_dims(sizes).to_numpy().ravel()
     return labels
 
