@@ -59,9 +59,14 @@ def hypotheses(records: Records) -> Hypotheses:
     return _HYPOTHESES[records.settings["symmetry"]]
 
 
-def measure_name(records: Records) -> str:
+def _measure(records: Records) -> str:
     names = records.setting_of_each("measure").unique()
-    return MEASURES[names[0]].title.capitalize() if len(names) == 1 else "Ordinal measures"
+    return MEASURES[names[0]].title if len(names) == 1 else "ordinal measures"
+
+
+def measure_name(records: Records) -> str:
+    name = _measure(records)
+    return name[0].upper() + name[1:]
 
 
 def is_signed(records: Records) -> bool:
@@ -82,7 +87,7 @@ def plot_title(records: Records, noun: str) -> str:
 
 
 def measure_title(records: Records) -> str:
-    return titled(records, f"{measure_name(records).lower()}, order {records.settings['order']}")
+    return titled(records, f"{_measure(records)}, order {records.settings['order']}")
 
 
 def title_with_pvalue(records: Records, noun: str) -> str:
@@ -102,7 +107,7 @@ def locations(records: Records) -> list[str]:
 
 def changing_quantity(records: Records) -> str:
     symmetry = records.settings.get("symmetry")
-    return measure_name(records).lower() if symmetry is None else f"asymmetry ({symmetry})"
+    return _measure(records) if symmetry is None else f"asymmetry ({symmetry})"
 
 
 def response_name(records: Records) -> str:
@@ -111,7 +116,7 @@ def response_name(records: Records) -> str:
         return "mean squared lead" if records.settings["by"] == "all" else "lead"
     if "symmetry" in records.settings:
         return f"{response} ({records.settings['symmetry']})"
-    return measure_name(records).lower() + ", less its bias" * (response == "corrected")
+    return _measure(records) + ", less its bias" * (response == "corrected")
 
 
 def scales(components: pd.DataFrame) -> list[str]:

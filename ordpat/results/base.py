@@ -75,8 +75,7 @@ class Results:
         if records.is_lazy:
             return cls(records)
         if not records.layout.dims and not records.is_tested[0]:
-            reason = status.REASONS[status.STATUS_NAMES[records["status"][0]]]
-            raise InfeasibleTestError(f"endog cannot be tested: {reason}")
+            raise InfeasibleTestError(f"endog cannot be tested: {notes.failure(records)}")
         for alert in cls._alerts(records):
             warn(*alert)
         return cls(records.with_fewest_stamps())

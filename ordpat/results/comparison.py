@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ordpat._typing import Seed
+from ordpat.core import cautions
 from ordpat.core.inference import patternwise
 from ordpat.core.inference.rotation import Spectrum, difference
 from ordpat.records import DEFINING_SETTINGS, Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.report.notes import notes
+from ordpat.report.notes import caution_notes, notes
 from ordpat.results.base import PValueResults, Results, fields
 from ordpat.results.coefficients import are_balanced, stacked_coefficients
 from ordpat.results.storage import format_1
@@ -38,12 +39,12 @@ class ComparisonResults(PValueResults):
     >>> x = ordpat.simulate.ar(1000, 0.5, rng=0)
     >>> halves = (ordpat.OrdinalSymmetryTest(half).fit() for half in (x[:500], x[500:]))
     >>> list(ordpat.compare(*halves).to_frame().columns)
-    ['statistic', 'pvalue']
+    ['statistic', 'pvalue', 'cautions']
     """
 
     __module__ = "ordpat"
     __slots__ = ()
-    _columns = fields("statistic", "pvalue")
+    _columns = fields("statistic", "pvalue", "cautions")
     _own_plots = ("patterns",)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -161,10 +162,15 @@ def _records(a: Records, b: Records) -> Records:
         "excess_b": excess_b,
         "terms": terms,
         "coefficients": stacked.astype("f4"),
+        cautions.FIELD: cautions.flags_of(a.flat) | cautions.flags_of(b.flat),
     }
     remarks = ["The samples must be independent."]
     remarks += [_POOLED_NOTE] * ("pool" in a.options or "pool" in b.options)
-    remarks += dict.fromkeys(notes(a, smoothing=False) + notes(b, smoothing=False))
+    remarks += dict.fromkeys(
+        f"Sample {name}: {note[0].lower()}{note[1:]}" if note in caution_notes(sample) else note
+        for name, sample in (("A", a), ("B", b))
+        for note in notes(sample, smoothing=False)
+    )
     settings = {name: value for name, value in a.settings.items() if name in DEFINING_SETTINGS}
     options = {name: value for name, value in a.options.items() if b.options.get(name) == value}
     return Records(packed(columns, a.layout.shape), a.layout, settings, options, tuple(remarks))

@@ -8,13 +8,8 @@ from ordpat.core.inference.multiplicity import Part
 from ordpat.core.tasks.omnibus import FAMILIES, SCORES, component_weights, rung_starts
 from ordpat.core.tolerances import SMALLEST
 from ordpat.records import Records
-from ordpat.report import tables
+from ordpat.report import findings, tables
 
-_PATTERN_FINDINGS = {
-    "reversal": "some shapes are commoner than their time reversal",
-    "reflection": "some shapes are commoner than their upside-down image",
-    "gaussian": "some shapes are commoner than their mirror images",
-}
 _SIGNED_FINDINGS = (  # for each score after the patterns: for a positive t, and for a negative one
     "rises are steeper than falls",
     "falls are steeper than rises",
@@ -57,9 +52,7 @@ def leading(records: Records) -> pd.DataFrame:
 def _rows(records: Records, pvalues: Array, weights: Array, at: tuple[Array, ...]) -> pd.DataFrame:
     (test, rung, score), pvalue, weight = at, pvalues[at], weights[at]
     t = np.where(score > 0, records["component_t"][test, rung, score - 1], np.nan)
-    patterns = _PATTERN_FINDINGS.get(
-        records.settings["symmetry"], "some shapes are commoner than others of their class"
-    )
+    signed = np.array(_SIGNED_FINDINGS)[2 * score - 2 + (t < 0)]
     delay = records["lag"][test] * 2**rung
     seconds = delay * records["period"][test]
     columns = {
@@ -71,7 +64,7 @@ def _rows(records: Records, pvalues: Array, weights: Array, at: tuple[Array, ...
         "pvalue": pvalue,
         "weight": weight,
         "pvalue_adjusted": np.minimum(pvalue / np.where(weight > 0, weight, np.nan), 1),
-        "meaning": np.array([patterns, *_SIGNED_FINDINGS])[np.maximum(2 * score - 1 + (t < 0), 0)],
+        "meaning": findings.of_components(records, at, signed),
     }
     if np.isnan(seconds).all():
         del columns["duration"]

@@ -31,9 +31,16 @@ def _d2(values: Array) -> Array:
     return values["statistic"] / np.maximum(values["nobs"], 1)
 
 
-def _d2_bound(alpha: float, upper: bool, values: Array) -> Array:
+def _asymmetry_bound(alpha: float, upper: bool, values: Array) -> Array:
     given = values["asymmetry"], values["kappa"], values["null_weights"], values["nobs"]
-    return 0 - asymmetry_bound(*given, alpha / 2, not upper)
+    return asymmetry_bound(*given, alpha / 2, upper)
+
+
+def _d2_bound(alpha: float, upper: bool, values: Array) -> Array:
+    return 0 - _asymmetry_bound(alpha, not upper, values)
+
+
+_BOUNDS = {"d2": _d2_bound, "asymmetry": _asymmetry_bound}
 
 
 class TestResults(PatternFields, PValueResults):
@@ -67,6 +74,8 @@ class TestResults(PatternFields, PValueResults):
         "d2_lower": partial(_d2_bound, 0.05, False),
         "d2_upper": partial(_d2_bound, 0.05, True),
         **fields("nobs", "bandwidth", "tie_fraction", "status", "asymmetry"),
+        "asymmetry_lower": partial(_asymmetry_bound, 0.05, False),
+        "asymmetry_upper": partial(_asymmetry_bound, 0.05, True),
         **fields("cautions"),
     }
 
@@ -94,12 +103,13 @@ class TestResults(PatternFields, PValueResults):
         """The paper's estimate, ``statistic / nobs``. Serial dependence biases it."""
         return self._field("d2")
 
-    def conf_int(self, alpha: float = 0.05) -> tuple[Any, Any]:
+    def conf_int(self, alpha: float = 0.05, *, of: str = "d2") -> tuple[Any, Any]:
         """The ``1 - alpha`` interval for D2, as (lower, upper). Negated, it is for `asymmetry`.
 
         It holds the values that a test would not reject, and never reaches above zero.
         """
-        lower, upper = (partial(_d2_bound, _checks.level(alpha), end) for end in (False, True))
+        bound = _BOUNDS[_checks.choice(of, "of", _BOUNDS)]
+        lower, upper = (partial(bound, _checks.level(alpha), end) for end in (False, True))
         return self._field("lower", lower), self._field("upper", upper)
 
     @property
@@ -152,7 +162,7 @@ class TestResults(PatternFields, PValueResults):
         >>> x = ordpat.simulate.ar(1000, 0.9, "exponential", rng=0)
         >>> table = ordpat.OrdinalSymmetryTest(x).fit("omnibus").components()
         >>> table.loc[table["pvalue"].idxmin(), ["delay", "score", "meaning"]].tolist()
-        [1, 'patterns', 'some shapes are commoner than their time reversal']
+        [1, 'patterns', 'falling runs (321) are commoner than rising ones (123)']
         """
         return components.table(self._in_memory())
 
@@ -184,7 +194,7 @@ class TestResults(PatternFields, PValueResults):
 
     def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
         records = self._in_memory()
-        low, high = (0 - _d2_bound(alpha, end, records.flat) for end in (True, False))
+        low, high = (_asymmetry_bound(alpha, end, records.flat) for end in (False, True))
         return Display(
             records,
             wording.plot_title(records, "tests"),
@@ -205,7 +215,7 @@ class TestResults(PatternFields, PValueResults):
             leading = components.leading(records) if "component_pvalues" in records else None
             return symmetry.of_batch(records, adjusted, adjust, alpha, leading)
         _checks.choice(adjust, "adjust", multiplicity.adjustment_methods())
-        low, high = (0 - _d2_bound(alpha, end, records.flat)[0] for end in (True, False))
+        low, high = (_asymmetry_bound(alpha, end, records.flat)[0] for end in (False, True))
         critical = float(self.critical_value(alpha)) if "kernel" in records.settings else None
         contrasts = self._contrasts() if "excess_se" in records else None
         combined = self.components() if "component_pvalues" in records else None
@@ -232,6 +242,8 @@ class TestResults(PatternFields, PValueResults):
             "p.value": records["pvalue"],
             "conf.int": [_d2_bound(0.05, end, records.flat) for end in (False, True)],
             "estimate": {"D2": _d2(records.flat)},
+            "asymmetry": records["asymmetry"],
+            "asymmetry.conf.int": [_asymmetry_bound(0.05, x, records.flat) for x in (False, True)],
             "null.value": {"D2": 0},
             "alternative": "less",
             "method": f"Ordinal pattern test of {topic} ({records.settings['method']})",

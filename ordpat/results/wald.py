@@ -7,6 +7,7 @@ import numpy as np
 
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._typing import Seed
+from ordpat.core import cautions
 from ordpat.core.inference import multiplicity
 from ordpat.core.inference.rotation import Spectrum, whitened
 from ordpat.records import Records, packed
@@ -38,7 +39,7 @@ class WaldResults(PValueResults):
 
     __module__ = "ordpat"
     __slots__ = ()
-    _columns = fields(*_OUTCOME)
+    _columns = fields(*_OUTCOME, "cautions")
     _own_plots = ("null",)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -92,6 +93,7 @@ def _records(test: Records) -> Records:
     feasible = test.is_tested & ~np.isnan(outcome[1])
     columns = {k: np.where(feasible, x, np.nan) for k, x in zip(_OUTCOME, outcome, strict=True)}
     columns |= {name: test[name] for name in ("status", "terms")}
+    columns[cautions.FIELD] = cautions.flags_of(test.flat)
     values = packed(columns | {"coefficients": stacked.astype("f4")}, test.layout.shape)
     return replace(test, values=values, notes=tuple(notes(test)), stamps=None)
 

@@ -65,7 +65,8 @@ def test_every_number_with_ties_gaps_and_a_delay(symmetry, order, ties, how):
     assert_allclose(res.tie_fraction, np.mean(split[~np.isnan(split[:, 0])].max(axis=1) < 1))
     lower, upper = res.conf_int()
     assert res.to_frame().iloc[0].tolist() == [
-        *(*res, res.d2, lower, upper, n, res.bandwidth, res.tie_fraction, "ok", res.asymmetry)
+        *(*res, res.d2, lower, upper, n, res.bandwidth, res.tie_fraction, "ok", res.asymmetry),
+        *(-upper, -lower, "ties"),
     ]
 
     common = (counts >= 100) | (symmetry == "reversal")
@@ -197,7 +198,7 @@ def test_the_limits_of_length_delay_and_bandwidth():
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("order", value) for value in (1, 8, 3.0, "3", True, None)),
+        *(("order", value) for value in (1, 8, 3.5, "3", True, None)),
         *(("delay", value) for value in (0, -1, 1.5, [], [1, 1], "1", [1, 0], None)),
         *(("symmetry", value) for value in ("time", None)),
         *(("ties", "average"), ("missing", None), ("rng", "seed"), ("rng", -1)),
@@ -225,3 +226,15 @@ def test_bad_fit_options_are_named(name, value):
 def test_hac_options_are_not_silently_ignored_by_the_adaptive_method():
     with pytest.raises(ValueError, match="no effect"):
         OrdinalSymmetryTest(NOISE).fit("adaptive", bandwidth=5)
+
+
+def test_the_interval_for_the_asymmetry_mirrors_that_for_d2():
+    res = OrdinalSymmetryTest(simulate.ar(2000, 0.5, "exponential", size=3, rng=0), axis=1).fit()
+    lower, upper = res.conf_int(0.01, of="asymmetry")
+    assert ((lower > 0) & (lower < res.asymmetry) & (res.asymmetry < upper)).all()
+    assert_allclose([-upper, -lower], res.conf_int(0.01))
+    table = res.to_frame()
+    assert list(table)[-4:] == ["asymmetry", "asymmetry_lower", "asymmetry_upper", "cautions"]
+    assert_allclose(table[["asymmetry_lower", "asymmetry_upper"]].T, res.conf_int(of="asymmetry"))
+    with pytest.raises(ValueError, match=r"of must be .*'asymmetry'"):
+        res.conf_int(of="effect")

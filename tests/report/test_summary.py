@@ -109,3 +109,44 @@ def test_labels_stay_text_in_every_format():
         row[0] for row in csv.reader(io.StringIO(summary.as_csv())) if row
     }
     assert "\x1b" not in summary.as_text()
+
+
+@pytest.mark.parametrize(
+    ("sign", "symmetry", "order", "finding"),
+    [
+        (1, "reversal", 3, "falling runs (321) are commoner than rising ones (123)"),
+        (-1, "reversal", 4, "rising runs (1234) are commoner than falling ones (4321)"),
+        (1, "reflection", 2, "falls (21) are commoner than rises (12)"),
+        (1, [["231", "132"]], 3, "peaks that end higher (132) are commoner than peaks that end lo"),
+        (1, [["2341", "1432"]], 4, "up-down-down shapes (1432) are commoner than up-up-down"),
+    ],
+)
+def test_a_rejection_names_its_shapes(sign, symmetry, order, finding):
+    """Shocks that jump up and die away."""
+    test = OrdinalSymmetryTest(sign * X, symmetry, order)
+    assert finding in words(test.fit().summary())
+    assert finding in test.fit("omnibus").components()["meaning"][0]
+
+
+def test_each_scale_names_its_own_shapes():
+    def shocks(memory, seed):
+        return simulate.ar(20_000, memory, lambda rng, shape: rng.lognormal(size=shape), rng=seed)
+
+    x = shocks(0.3, 0) - 8 * np.repeat(shocks(0.5, 1)[:1250], 16)
+    table = OrdinalSymmetryTest(x).fit("omnibus").components().query("score == 'patterns'")
+    meanings = table.set_index("delay")["meaning"]
+    assert (meanings[1][:12], meanings[16][:11]) == ("falling runs", "rising runs")
+
+
+@pytest.mark.parametrize("method", ["hac", "omnibus"])
+def test_the_asymmetry_leads_and_no_jargon_is_printed(method):
+    for x in (X, X.reshape(4, 500)):
+        text = words(OrdinalSymmetryTest(x, axis=-1).fit(method).summary())
+        assert text.lower().index("asymmetry") < text.index("P-value")
+        assert not re.search("rung|[Cc]osine|D2", text)
+
+
+@pytest.mark.parametrize(("step", "scale"), [("QS", "4 quarters"), ("D", "4 d")])
+def test_scales_follow_the_calendar_of_the_data(step, scale):
+    x = pd.Series(X[:400], pd.date_range("1900", periods=400, freq=step))
+    assert scale in words(OrdinalSymmetryTest(x).fit("omnibus").summary())

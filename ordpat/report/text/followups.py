@@ -11,7 +11,9 @@ from ordpat.report.text.render import Table, TextSummary
 def of_wald(records: Records, adjusted: Array, adjust: str, alpha: float) -> TextSummary:
     words = wording.hypotheses(records)
     columns: dict[str, parts.Cells] = {
-        name: (records[name], number) for name in ("statistic", "df_num", "df_denom")
+        "F statistic": (records["statistic"], number),
+        "df_num": (records["df_num"], number),
+        "df_denom": (records["df_denom"], number),
     }
     facts, details, verdict = _outcome(records, columns, adjusted, adjust, alpha, wording.NOT_PROOF)
     head = parts.side_by_side(f"Wald test of {words.topic}", parts.setting_facts(records), facts)
@@ -53,5 +55,8 @@ def _outcome(
         facts = parts.rejection_facts(records, adjusted, adjust, alpha)
         return facts, [parts.test_listing(records, columns, adjusted)], caveat
     columns = columns | {"P-value": (records["pvalue"], probability)}
-    facts = [(name.replace("stat", "Stat"), f(values[0])) for name, (values, f) in columns.items()]
+    facts = [
+        ("Statistic" if name == "statistic" else name, f(values[0]))
+        for name, (values, f) in columns.items()
+    ]
     return facts, [], wording.conclusion(records["pvalue"][0], alpha, caveat)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core import status
+from ordpat.core import cautions
 from ordpat.core.patterns import pattern_labels
 from ordpat.data.delays import delay_text, each_delay
 from ordpat.records import Records
 from ordpat.report import tables
 from ordpat.report.formatting import label_text, percent, probability
+from ordpat.report.notes import failure
 from ordpat.report.text.render import Table, TextSummary
 
 Facts = list[tuple[str, str]]
@@ -33,7 +34,7 @@ def hypotheses(null: str, alternative: str) -> list[str]:
 
 
 def untested(records: Records) -> str:
-    return f"There is no result: {status.REASONS[status.STATUS_NAMES[records['status'][0]]]}."
+    return f"There is no result: {failure(records)}."
 
 
 def side_by_side(title: str, left: Facts, right: Facts) -> Table:
@@ -63,6 +64,7 @@ def setting_facts(records: Records) -> Facts:
 def method_facts(records: Records) -> Facts:
     settings = records.settings
     facts = [("Method", settings["method"])] if "method" in settings else []
+    facts += [("Shocks", "tested")] * ("shocks" in settings)
     if "kernel" not in settings:
         return facts
     centring = "centred, corrected" if settings["use_correction"] else "centred"
@@ -149,7 +151,9 @@ def test_listing(records: Records, columns: dict[str, Cells], adjusted: Array) -
         total, shown = len(shown), strongest(records, shown)
         title = f"The {len(shown)} strongest of {total:,} tests"
     pvalues = {"P-value": (records["pvalue"], probability), "P adj": (adjusted, probability)}
-    return listing(records, title, shown, columns | pvalues)
+    suspects = cautions.flags_of(records.flat) & cautions.NOT_STATIONARY
+    marks = {"caution": (suspects, cautions.text_of)} if suspects[shown].any() else {}
+    return listing(records, title, shown, columns | pvalues | marks)
 
 
 def by_class(records: Records, title: str, excess: Array, columns: dict[str, Cells]) -> Table:

@@ -4,17 +4,33 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+from ordpat.core.tasks.omnibus import includes_reversal
 from ordpat.records import Records
-from ordpat.report import wording
+from ordpat.report import findings, wording
 from ordpat.report.formatting import number, percent, probability, styled
 from ordpat.report.notes import notes
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
 
-_COMBINED = (
-    "The p-value combines all scales and scores. The other figures describe the patterns at the "
-    "first scale alone."
+_ASYMMETRY = (
+    "Asymmetry is the squared distance of the frequencies from symmetry, corrected for bias."
 )
+_PATTERNS = (
+    "A pattern lists the ranks of its samples. Its excess is its frequency less the mean of its "
+    "class, the patterns that H0 makes equally likely."
+)
+_STATISTIC = " The more of it, the more negative the statistic."
+_REACHES_ZERO = (
+    " The interval reaches zero all the same: it is two-sided, and rests on the plain distance "
+    "between these patterns alone."
+)
+_SCALES = "The p-value combines tests at several time scales."
+_RANKS = (
+    " Slope asks whether the series goes up as fast as it goes down, and level whether it does so "
+    "at the same heights."
+)
+_SHOCKS = " The shock tests compare the errors of prediction forward and backward in time."
+_FIRST_SCALE = " The other figures describe the patterns at the first scale alone."
 
 
 def of_batch(
@@ -22,18 +38,18 @@ def of_batch(
 ) -> TextSummary:
     columns: dict[str, parts.Cells] = {
         "nobs": (records["nobs"], str),
-        "statistic": (records["statistic"], number),
         "asymmetry": (records["asymmetry"], styled(".2e")),
+        "statistic": (records["statistic"], number),
     }
     facts = parts.rejection_facts(records, adjusted, adjust, alpha)
     if leading is None:
         details = [parts.test_listing(records, columns, adjusted)]
-        return _assemble(records, facts, details, [wording.NOT_PROOF])
+        return _assemble(records, facts, details, [wording.NOT_PROOF, _ASYMMETRY])
     del columns["statistic"]
-    columns["led by"] = (leading["score"].to_numpy(), str)
-    columns["at"] = (np.array(wording.scales(leading)), str)
+    columns["strongest"] = (leading["score"].to_numpy(), str)
+    columns["scale"] = (np.array(wording.scales(leading)), str)
     details = [parts.test_listing(records, columns, adjusted), _findings(leading[adjusted < alpha])]
-    return _assemble(records, facts, details, [wording.NOT_PROOF, _COMBINED])
+    return _assemble(records, facts, details, [wording.NOT_PROOF, _ASYMMETRY, _combined(records)])
 
 
 def of_one(
@@ -47,34 +63,60 @@ def of_one(
     if not records.is_tested[0]:
         return _assemble(records, parts.sample_facts(records), [], [parts.untested(records)])
     record, (low, high) = records.flat[0], interval
-    smoothing = [("Cosine terms", str(record["terms"]))]
+    smoothing = [("Degrees of freedom", str(record["terms"]))]
     if critical is not None:
         smoothing = [
             (f"Critical value ({percent(alpha)})", number(critical)),
             ("Bandwidth", number(record["bandwidth"], ".2f")),
         ]
     facts = [
-        ("Statistic (n D2)", number(record["statistic"])),
-        ("P-value", probability(record["pvalue"])),
         ("Asymmetry", number(record["asymmetry"], ".3g")),
         (f"  {percent(1 - alpha)} interval from", number(low, ".3g")),
         ("  to", number(high, ".3g")),
+        ("P-value", probability(record["pvalue"])),
+        ("Test statistic", number(record["statistic"])),
         *smoothing,
         *parts.sample_facts(records),
     ]
     verdict = wording.conclusion(record["pvalue"], alpha)
-    details = []
+    if record["pvalue"] < alpha:
+        verdict += _finding(records, alpha, contrasts, components)
+        verdict += _REACHES_ZERO * bool(components is None and low == 0)
+    details, legend = [], [_ASYMMETRY + _STATISTIC]
     if components is not None:
-        details = [_component_table(components)]
-        verdict += _in_words(components, alpha) * bool(record["pvalue"] < alpha) + f" {_COMBINED}"
-    elif record["pvalue"] < alpha and low == 0:
-        verdict += (
-            " The interval reaches zero all the same: it is two-sided, and rests on the plain "
-            "distance between these patterns alone."
-        )
+        details.append(_component_table(components))
+        legend.append(_combined(records))
     if contrasts is None:
-        return _assemble(records, facts, [], [verdict, "The file holds no table of patterns."])
-    return _assemble(records, facts, [*details, _pattern_table(records, contrasts)], [verdict])
+        legend.append("The file holds no table of patterns.")
+    else:
+        details.append(_pattern_table(records, contrasts))
+        legend.append(_PATTERNS)
+    return _assemble(records, facts, details, [verdict, "", *legend])
+
+
+def _finding(
+    records: Records,
+    alpha: float,
+    contrasts: dict[str, Array] | None,
+    components: pd.DataFrame | None,
+) -> str:
+    if suspect := findings.suspect(records, 0):
+        return f" But {suspect} alone could explain that, so no shape is named: see the notes."
+    if components is not None:
+        return _in_words(components, alpha)
+    if contrasts is None:
+        return ""
+    is_clear = (contrasts["pvalue_adjusted"] < alpha)[0]
+    class_of = records.space.class_of
+    if not is_clear.any():
+        return " No pattern stands out alone."
+    excess = contrasts["excess"] * np.isin(class_of, class_of[is_clear])
+    return f" Above all, {findings.of_patterns(records, excess)[0]}."
+
+
+def _combined(records: Records) -> str:
+    has_ranks = includes_reversal(records.partition)
+    return _SCALES + _RANKS * has_ranks + _SHOCKS * ("shocks" in records.settings) + _FIRST_SCALE
 
 
 def _assemble(
@@ -116,6 +158,7 @@ def _in_words(components: pd.DataFrame, alpha: float) -> str:
     """Each finding with the scale at which it is clearest."""
     ranked = components.iloc[np.argsort(components["pvalue_adjusted"], kind="stable")]
     clear = ranked[ranked["pvalue_adjusted"] < alpha].drop_duplicates("meaning")
+    clear = clear[(clear["score"] != "patterns") | ~clear["score"].duplicated()]
     shown = clear if len(clear) else ranked[:1]
     found = (
         f"{x}, most clearly over {at}"
