@@ -12,11 +12,15 @@ from ordpat.data.recording import Axes, Recording
 
 
 def adapt(data: Any, axes: Axes, what: str) -> Recording:
-    return frames.adapt(to_pandas(data, what), axes, what)
+    return frames.adapt(to_pandas(data, what, categories=False), axes, what)
 
 
-def to_pandas(data: Any, what: str) -> pd.DataFrame | pd.Series:
-    """Column by column: a table's own conversion rounds large integers, and needs pyarrow."""
+def to_pandas(data: Any, what: str, categories: bool = True) -> pd.DataFrame | pd.Series:
+    """Column by column: a table's own conversion rounds large integers, and needs pyarrow.
+
+    Without ``categories``, a dictionary is taken for a mere way of storing its values.
+    """
+    convert = _category_or_column if categories else _column
     arrow = sys.modules.get("pyarrow")
     if arrow is not None and isinstance(data, arrow.Array):
         data = arrow.chunked_array([data])
@@ -26,10 +30,20 @@ def to_pandas(data: Any, what: str) -> pd.DataFrame | pd.Series:
     if isinstance(table, nw.LazyFrame):
         table = table.collect()
     if isinstance(table, nw.Series):
-        return _column(table).rename(table.name or None)
+        return convert(table).rename(table.name or None)
     if not isinstance(table, nw.DataFrame):
         raise TypeError(f"{what} must be a table or a column, not {type(data).__name__}")
-    return pd.DataFrame({name: _column(table[name]) for name in table.columns}, copy=False)
+    return pd.DataFrame({name: convert(table[name]) for name in table.columns}, copy=False)
+
+
+def _category_or_column(column: Any) -> pd.Series:
+    if column.dtype == nw.Enum:
+        return pd.Series(pd.Categorical(column.to_list(), column.dtype.categories))
+    if column.dtype == nw.Categorical and column.implementation.is_pyarrow():
+        values = column.to_native().to_pandas()
+        if values.cat.categories.dtype.kind not in "fmM":  # these are measurements and times
+            return values
+    return _column(column)
 
 
 def _column(column: Any) -> pd.Series:
