@@ -1,6 +1,7 @@
 """A whole study, before it is fitted."""
 
-from collections.abc import Hashable
+import json
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,24 +12,19 @@ from ordpat import _checks
 from ordpat._caller import caller_scope
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array, Seed
-from ordpat.core import status
-from ordpat.core.inference.clustered import sign_flips
-from ordpat.core.tasks.group import Observations, regress
+from ordpat.core import cautions, status
+from ordpat.core.inference.clustered import NotEstimableError
+from ordpat.core.tasks.group.choice import RESAMPLINGS, Chooser
+from ordpat.core.tasks.group.observations import Hypothesis
+from ordpat.core.tasks.group.regression import Regression
 from ordpat.data import limits
-from ordpat.models import study
 from ordpat.records import DEFINING_SETTINGS, Records
-from ordpat.report import groupnotes, wording
+from ordpat.report import groupnotes, groupterms, notes
+from ordpat.report.formatting import sentence
+from ordpat.results.base import Results
 from ordpat.results.group import GroupResults
-from ordpat.results.measure import MeasureResults
-from ordpat.results.symmetry import TestResults
 
-_RESPONSES = {TestResults: ("contrasts", "asymmetry"), MeasureResults: ("estimate", "corrected")}
-
-_REASONS = {
-    "collinear": "it is constant, or follows from the other terms",
-    "one subject": "it rests on a single subject",
-    "no spread": "the subjects do not differ at all",
-}
+_BYTES_A_SIGN = 24  # with the copies that are made of it
 
 
 class GroupTest:
@@ -73,120 +69,115 @@ class GroupTest:
 
     def __init__(
         self,
-        results: TestResults | MeasureResults,
+        results: Results,
         formula: str = "1",
         data: Any = None,
         subject: Hashable = "subject",
         *,
         response: str | None = None,
+        average: Hashable | Sequence[Hashable] | Mapping[Hashable, Any] = None,
     ) -> None:
         from ordpat.data.formulas import design
+        from ordpat.models.study import entries, rows
 
-        if type(results) not in _RESPONSES:
+        offered = getattr(results, "_responses", None)
+        if not offered:
             raise TypeError(
-                "results must come from the fit() of a test or a measure, joined by concat(), "
-                f"not be a {type(results).__name__}"
+                "results must come from the fit() of a test, a measure or leads, joined by "
+                f"concat(), not be a {type(results).__name__}"
             )
-        allowed = _RESPONSES[type(results)]
-        response = _checks.choice(response or allowed[0], "response", allowed)
+        name = _checks.choice(response or next(iter(offered)), "response", offered)
         terms, records = design.parse_terms(formula), results._in_memory()
-        table = study.variables(records, subject, data, design.mentioned_names(terms))
-        if unknown := [name for name in design.plain_names(terms) if name not in table]:
-            columns = [] if data is None else list(getattr(data, "columns", ()))
-            raise ValueError(
-                f"formula: {unknown[0]!r} is neither a label of the results, "
-                f"{records.layout.levels}, nor a column of data, {columns}: check its name"
-            )
-        if subject in design.mentioned_names(terms):
-            raise ValueError(f"formula: {subject!r} is the unit of the test already: leave it out")
-        if "measure" in table and "measure" in records.layout.levels:
-            raise ValueError(
-                "formula: different measures cannot be regressed as one: drop 'measure'"
-            )
-        self._family, place = study.family(records.layout, list(table.columns))
-        self._exists = np.bincount(place, records.exists, self._family.size) > 0
+        self._response = offered[name](records)
+        found = entries.gather(records, self._response, terms, data, subject, average)
+        nuisances = _nuisances(records, name, found.table)
+        self._study = rows.arrange(
+            found, terms, subject, caller_scope(), nuisances, records["nobs"]
+        )
+        for text in self._study.warnings:
+            warn(text)
 
-        is_complete = table.notna().all(axis=1).to_numpy()
-        notes = _left_out(table[records.is_tested & ~is_complete], subject)
-        rows = np.flatnonzero(records.is_tested & is_complete)
-        table = table.iloc[rows].reset_index(drop=True)
-        subjects, ids = pd.factorize(table[subject], sort=False)
-        if len(ids) < 2:
-            raise InfeasibleTestError(
-                f"a group needs at least two subjects with results, and six to reach the 5% level; "
-                f"there are {len(ids)}"
-            )
-        matrix = design.design_matrix(terms, table, caller_scope())
-        _check_terms_vary(table, design.plain_names(terms))
-        self._terms, self._nsubjects = pd.Index(matrix.columns, name="term"), len(ids)
-        self._observations = Observations(
-            place[rows], self._family.size, subjects, matrix.to_numpy()
-        )
-        self._y, self._nuisances = (
-            _response(records, response)[rows],
-            _nuisances(records, response, table)[rows],
-        )
-        notes += groupnotes.small_groups(matrix, subjects)
-        for note in notes:
-            warn(note)
+        used, self._exists = self._study.used, found.exists
+        self._cautions = np.zeros(found.family.size, np.int64)
+        flags = cautions.flags_of(records.flat)[found.source[used]]
+        np.bitwise_or.at(self._cautions, found.test[used], flags)
         settings = {name: x for name, x in records.settings.items() if name in DEFINING_SETTINGS}
-        settings |= {"formula": formula, "response": response}
-        notes = [*wording.notes(records, smoothing=False), *map(wording.sentence, notes)]
-        self._blank = Records(np.empty(0), self._family, settings, records.options, tuple(notes))
+        settings |= {"formula": formula, "response": name}
+        averaged = {"averaged_over": ", ".join(map(str, found.averaged))} if found.averaged else {}
+        texts = (
+            *self._response.notes,
+            *self._study.notes,
+            *found.notes,
+            *notes.notes(records, smoothing=False),
+            *map(sentence, self._study.warnings),
+        )
+        options = records.options | averaged
+        self._blank = Records(np.empty(0), found.family, settings, options, texts)
 
-    def fit(self, draws: int = 9999, rng: Seed = None) -> GroupResults:
-        """Estimate by least squares, and test by flipping the signs of whole subjects.
+    def fit(
+        self, draws: int = 9999, rng: Seed = None, *, joint: bool = False, resampling: str = "auto"
+    ) -> GroupResults:
+        """Estimate by least squares, and test by resampling whole subjects."""
+        from ordpat.models.study import terms
 
-        Parameters
-        ----------
-        draws : int
-            Random sets of signs. If there are no more different ones, all are used, once each.
-        rng : int or numpy.random.Generator, optional
-        """
-        draws = _checks.integer(draws, "draws", minimum=19)
+        draws, joint = _checks.integer(draws, "draws", minimum=19), _checks.flag(joint, "joint")
+        blank, matrix, nsubjects = self._blank, self._study.matrix, self._nsubjects
         limits.check_memory(
-            min(draws, 2**self._nsubjects), 24 * self._nsubjects, "draws", "use fewer"
+            min(draws, 2**nsubjects), _BYTES_A_SIGN * nsubjects, "draws", "use fewer"
         )
-        signs = sign_flips(self._nsubjects, draws, _checks.generator(rng))
-        is_vector, found = self._blank.settings["response"] == "contrasts", list[Array]()
+        nulls = groupterms.null_values(blank)
+        chooser = Chooser(
+            _checks.choice(resampling, "resampling", RESAMPLINGS),
+            self._response.is_square,
+            self._response.is_vector,
+            not np.isnan(nulls).all(),
+        )
+        regression = Regression(self._study.observations, chooser, draws, _checks.generator(rng))
+        hypotheses = terms.hypotheses(matrix, joint)
         # The intercept goes last: if it cannot be estimated, another term is to blame.
-        for column, term in reversed(list(enumerate(self._terms))):
-            values, reasons = regress(
-                self._observations, column, self._y, is_vector, self._nuisances, signs
-            )
-            if (values["status"] != status.OK).all():
-                raise InfeasibleTestError(
-                    f"the term {term!r} cannot be estimated: "
-                    f"{' or '.join(_REASONS[x] for x in sorted(reasons))}. Leave it out of the "
-                    "formula, merge rare levels, or add subjects"
-                )
-            values["status"][~self._exists] = status.ABSENT
-            found.insert(0, values)
-        layout = self._family.with_axis("term", self._terms)
-        layout = replace(
-            layout, dims=("term", *self._family.dims), indexes=(self._terms, *self._family.indexes)
-        )
-        is_exact = signs.shape[1] + 1 == 2 ** (self._nsubjects - 1)
-        flips = f"all {signs.shape[1] + 1:,}" if is_exact else f"{draws:,} at random"
-        options = self._blank.options | {"sign_flips": flips}
-        values = np.stack(found).reshape(layout.shape)
+        values = np.stack([_test(regression, x, nulls) for x in reversed(hypotheses)][::-1])
+        values["status"][:, ~self._exists] = status.ABSENT
+        values[cautions.FIELD] = self._cautions
+
+        names, family = pd.Index([x.name for x in hypotheses], name="term"), blank.layout
+        layout = family.with_axis("term", names)
+        layout = replace(layout, dims=("term", *family.dims), indexes=(names, *family.indexes))
+        options = blank.options | _draws_made(regression)
+        if words := {} if joint else terms.in_words(matrix):
+            options[groupterms.OPTION] = json.dumps(words)
+        settings = blank.settings | ({"joint": True} if joint else {})
         return GroupResults._fitted(
-            replace(self._blank, values=values, layout=layout, options=options)
+            Records(values.reshape(layout.shape), layout, settings, options, blank.notes)
         )
+
+    @property
+    def _nsubjects(self) -> int:
+        return len(self._study.observations.strata)
 
     def __repr__(self) -> str:
-        formula, size = self._blank.settings["formula"], self._family.size
+        formula, size = self._blank.settings["formula"], self._blank.layout.size
         return f"<GroupTest: {formula!r}, {self._nsubjects} subjects, {size:,} test(s) a term>"
 
 
-def _response(records: Records, name: str) -> Array:
-    if name == "contrasts":
-        return (
-            records.space.coordinates(records["counts"]) / np.maximum(records["nobs"], 1)[:, None]
-        )
-    return (records["estimate"] - records["bias"] if name == "corrected" else records[name])[
-        :, None
-    ]
+def _test(regression: Regression, hypothesis: Hypothesis, nulls: Array) -> Array:
+    try:
+        return regression.test(hypothesis, np.nan_to_num(nulls) * hypothesis.is_intercept)
+    except NotEstimableError as error:
+        raise InfeasibleTestError(
+            f"the term {hypothesis.name!r} cannot be estimated: {error}. Leave it out of the "
+            "formula, merge rare levels, or add subjects"
+        ) from None
+
+
+def _draws_made(regression: Regression) -> dict[str, str]:
+    made = []
+    for subjects, signs in regression.signs.items():
+        count = signs.shape[1]
+        is_exact = count + 1 == 2 ** (len(subjects) - 1)
+        made.append(f"all {count + 1:,}" if is_exact else f"{count:,} at random")
+    resamples = max(map(len, regression.counts.values()), default=0)
+    flips = {"sign_flips": " or ".join(dict.fromkeys(made))}
+    return flips | ({"resamples": f"{resamples:,}"} if resamples else {})
 
 
 def _nuisances(records: Records, response: str, in_formula: pd.DataFrame) -> Array:
@@ -194,29 +185,9 @@ def _nuisances(records: Records, response: str, in_formula: pd.DataFrame) -> Arr
     matters = {"tie_fraction": True, "flat_fraction": True, "bias": response == "estimate"}
     return np.column_stack(
         [
-            records[name]
+            np.nan_to_num(records[name])
             if matters[name] and name in records and name not in in_formula
             else np.zeros(records.layout.size)
             for name in groupnotes.NUISANCES
         ]
     )
-
-
-def _left_out(incomplete: pd.DataFrame, subject: Hashable) -> list[str]:
-    if incomplete.empty:
-        return []
-    names = " or ".join(map(repr, incomplete.columns[incomplete.isna().any()]))
-    return [
-        f"{names} is missing for {incomplete[subject].nunique()} subject(s), whose results are "
-        f"left out: {study.some(incomplete[subject])}"
-    ]
-
-
-def _check_terms_vary(table: pd.DataFrame, names: list[str]) -> None:
-    """A factor with one level gives no column at all, so nothing else would mention it."""
-    for name in names:
-        if table[name].nunique() < 2:
-            raise InfeasibleTestError(
-                f"the term {name!r} cannot be estimated: it is {study.some(table[name])} for every "
-                "subject with results. Leave it out of the formula"
-            )

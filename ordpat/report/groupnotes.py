@@ -1,14 +1,22 @@
-"""What can mislead in a regression over subjects."""
+"""What a regression over subjects did with them, and what can mislead in it."""
+
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+from ordpat.core.inference.clustered import Design
 from ordpat.records import Records
-from ordpat.report.wording import percent
+from ordpat.report.formatting import label_text, percent
 
 NUISANCES = ("tie_fraction", "flat_fraction", "bias")
 _FEWEST_IN_A_GROUP = 4
+_FEWEST_DF = 3
+_MOST_LEVELS = 8  # that are counted one by one
+_CONFOUND_LEVEL = 0.05
+_NOTABLE_BIAS = 0.25  # standard errors
 _TEXTS = (
     "the share of ties goes with {term} ({effect}) and may confound it, as ties pull the patterns "
     "toward uniform. Add tie_fraction to the formula and see what remains",
@@ -19,12 +27,63 @@ _TEXTS = (
 )
 
 
-def small_groups(design: pd.DataFrame, subjects: Array) -> list[str]:
+def some(labels: Any, most: int = 6) -> str:
+    labels = pd.Index(labels, tupleize_cols=False).unique().tolist()
+    more = f" and {len(labels) - most} more" * (len(labels) > most)
+    return ", ".join(map(repr, labels[:most])) + more
+
+
+def left_out(names: pd.Index, subjects: pd.Series) -> str:
+    return (
+        f"{' or '.join(map(repr, names))} is missing for {subjects.nunique()} subject(s), whose "
+        f"results are left out: {some(subjects)}"
+    )
+
+
+def who_entered(levels: pd.Series, subjects: pd.Series, is_within: bool) -> str:
+    """How many subjects have each level of a factor."""
+    pairs = pd.DataFrame({"subject": subjects, "level": levels}).drop_duplicates()
+    counts = pairs.groupby("level", observed=True).size()
+    sizes = [f"{count} ({label_text(level)})" for level, count in counts.items()]
+    listed = ", ".join(sizes) if len(sizes) <= _MOST_LEVELS else f"in {len(sizes)} levels"
+    text = f"The subjects by {levels.name} are {listed}."
+    has_several = pairs["subject"].duplicated(keep=False)
+    if not is_within:
+        return text + " They are compared as separate groups." * (not has_several.any())
+    compared, alone = pairs["subject"][has_several].nunique(), pairs["subject"][~has_several]
+    text += f" It is compared within subjects: {compared} "
+    text += "pairs" if len(sizes) == 2 else "have two levels or more"
+    if alone.empty:
+        return f"{text}."
+    return f"{text}. The {len(alone)} with one level do not enter that comparison: {some(alone)}."
+
+
+def pooled(name: str) -> str:
+    return f"The slope of {name} draws on differences both within and between subjects."
+
+
+def regions(name: Hashable, members: dict[Hashable, Any]) -> str:
+    listed = (f"{label_text(region)} is {some(labels, 12)}" for region, labels in members.items())
+    return f"The means over {name}: {'; '.join(listed)}."
+
+
+def trials_as_family(name: Hashable) -> str:
+    return f"Each {name} is tested on its own. For each subject's mean, use average={name!r}."
+
+
+def incomplete_means(name: Hashable, is_short: Array) -> str:
+    return (
+        f"{is_short.sum():,} of {len(is_short):,} means lack some {name} that others have. If "
+        f"the {name} matters, that alone makes them differ: select what all subjects have."
+    )
+
+
+def small_groups(design: Design, names: list[str]) -> list[str]:
     found = []
-    for term, column in design.items():
-        is_on = column.to_numpy() == 1
-        if not is_on.all() and (is_on | (column.to_numpy() == 0)).all():
-            fewest = min(len(np.unique(subjects[side])) for side in (is_on, ~is_on))
+    for term, column in zip(names, design.columns.T, strict=True):
+        is_on = column == 1
+        if not is_on.all() and (is_on | (column == 0)).all():
+            fewest = min(np.count_nonzero(design.summed(1 * side)) for side in (is_on, ~is_on))
             if 1 < fewest < _FEWEST_IN_A_GROUP:
                 found.append(
                     f"{term} has too few subjects on one side ({fewest}) for a reliable p-value: "
@@ -44,6 +103,18 @@ def too_few_subjects(records: Records, alpha: float) -> str:
         f"{some if len(short) < len(counts) else 'there are'} "
         f"too few subjects to reach the {percent(alpha)} level: with {short.max()} the smallest "
         f"p-value is {2.0 ** (1 - short.max()):g}. It takes {int(2 - np.log2(alpha))}"
+    )
+
+
+def thinly_supported(records: Records) -> str:
+    """Terms that few subjects decide although there are many, as when a covariate has outliers."""
+    is_thin = records.is_tested & (records["df"] < np.minimum(_FEWEST_DF, records["nsubjects"] / 2))
+    if not is_thin.any():
+        return ""
+    return (
+        f"very few subjects decide {some(records.setting_of_each('term')[is_thin])} (down to "
+        f"{records['df'][is_thin].min():.1f} degrees of freedom), so the p-value is unreliable. "
+        "Look for a small cell of the design, or an outlier in a covariate"
     )
 
 
@@ -67,8 +138,8 @@ def confounds(records: Records) -> list[str]:
         for i, text in enumerate(_TEXTS if len(own) else ()):
             pvalues, effects = own["nuisance_pvalues"][:, i], own["nuisance_effects"][:, i]
             if NUISANCES[i] == "bias":  # it is in the estimate's own units, so its size can tell
-                pvalues = np.where(np.abs(effects) > own["std_err"] / 4, pvalues, 1)
-            if pvalues.min() * len(own) < 0.05 or np.median(pvalues) < 0.05:
-                effect = f"coefficient {np.median(effects[pvalues < 0.05]):.2g}"
+                pvalues = np.where(np.abs(effects) > _NOTABLE_BIAS * own["std_err"], pvalues, 1)
+            if pvalues.min() * len(own) < _CONFOUND_LEVEL or np.median(pvalues) < _CONFOUND_LEVEL:
+                effect = f"coefficient {np.median(effects[pvalues < _CONFOUND_LEVEL]):.2g}"
                 found.append(text.format(term=term, effect=effect))
     return found

@@ -1,8 +1,7 @@
 """The results of a regression over subjects."""
 
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,19 +9,31 @@ from scipy import special
 
 from ordpat import _checks
 from ordpat._errors import InfeasibleTestWarning
-from ordpat._typing import Array, Seed
-from ordpat.core.inference import multiplicity
-from ordpat.report import groupnotes, tables, wording
+from ordpat._typing import Array, Floats, Integers, Interval, Seed, Words
+from ordpat.core.inference import multiplicity, skewness
+from ordpat.core.tasks.group.choice import Reason
+from ordpat.report import groupnotes, groupterms, tables, wording
 from ordpat.report.display import Display
-from ordpat.results.base import PValueResults, fields
+from ordpat.results.base import Column, PValueResults, fields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
 def _bound(alpha: float, sign: int, values: Array) -> Array:
-    quantile = -special.stdtrit(np.maximum(values["nsubjects"] - 1, 1), alpha / 2)
-    return values["estimate"] + sign * quantile * values["std_err"]
+    """The lower or upper end. The t law only stands in for the draws, so they decide on zero."""
+    df = np.where(np.isnan(values["df"]), np.maximum(values["nsubjects"] - 1, 1), values["df"])
+    allowance = values["skew_above" if sign < 0 else "skew_below"]
+    estimate, error = values["estimate"] - values["null_value"], values["std_err"]
+    end = estimate + sign * skewness.widened(-special.stdtrit(df, alpha / 2), allowance) * error
+    excludes_zero = values["pvalue"] < alpha
+    near_zero = (values["pvalue"] - alpha) * error
+    outward = np.where(excludes_zero, *(f(sign * end, near_zero) for f in (np.minimum, np.maximum)))
+    return values["null_value"] + np.where(sign * estimate < 0, sign * outward, end)
+
+
+def _resampling(values: Array) -> Array:
+    return np.where(values["reason"] >= Reason.SQUARE, "subjects", "signs")
 
 
 class GroupResults(PValueResults):
@@ -51,44 +62,52 @@ class GroupResults(PValueResults):
         (groupnotes.inestimable, InfeasibleTestWarning),
         (partial(groupnotes.too_few_subjects, alpha=0.05), UserWarning),
     )
-    _columns = fields(
-        "estimate",
-        "std_err",
-        "statistic",
-        "pvalue",
-        "pvalue_adjusted",
-        "nsubjects",
-        "nobs",
-        "status",
-    )
+    _columns: ClassVar[dict[str, Column]] = {
+        **fields("estimate", "std_err", "statistic", "pvalue", "pvalue_adjusted"),
+        **fields("nsubjects", "nobs", "status"),
+        "resampling": _resampling,
+        **fields("cautions"),
+    }
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Floats:
         """The coefficient, by least squares."""
         return self._field("estimate")
 
     @property
-    def std_err(self) -> Any:
+    def std_err(self) -> Floats:
         """Its CR3 error, clustered by subject: ``vcovCL(type = "HC3")`` in R."""
         return self._field("std_err")
 
     @property
-    def pvalue_adjusted(self) -> Any:
+    def pvalue_adjusted(self) -> Floats:
         """By max-t over the family, term by term. It is that of the fit, also after `sel`."""
         return self._field("pvalue_adjusted")
 
     @property
-    def nsubjects(self) -> Any:
+    def nsubjects(self) -> Integers:
         """The number of subjects that each test had."""
         return self._field("nsubjects")
 
     @property
-    def nobs(self) -> Any:
+    def nobs(self) -> Integers:
         """The number of their results that it had."""
         return self._field("nobs")
 
-    def conf_int(self, alpha: float = 0.05) -> tuple[Any, Any]:
+    @property
+    def df_num(self) -> Integers:
+        """How many coefficients are tested together: 1, unless the fit was joint."""
+        return self._field("df_num")
+
+    @property
+    def resampling(self) -> Words:
+        """``"signs"`` if flipping them gave the p-value, ``"subjects"`` if those were drawn too."""
+        return self._field("resampling")
+
+    def conf_int(self, alpha: float = 0.05) -> Interval:
         """The t interval, on one degree of freedom fewer than subjects, as (lower, upper)."""
+        if self._is_joint:
+            raise ValueError("a joint test has no interval: fit with joint=False for each effect's")
         if self._is_vector:
             raise ValueError(
                 "a vector of contrasts has no interval: see contrasts(), or use "
@@ -100,6 +119,8 @@ class GroupResults(PValueResults):
     def contrasts(self) -> pd.DataFrame:
         """For a test's contrasts, the coefficient of each pattern's excess over its class mean."""
         records = self._records
+        if self._is_joint:
+            raise ValueError("a joint test has no coefficients: fit with joint=False")
         if not self._is_vector:
             raise ValueError("only results for response='contrasts' have contrasts: see estimate")
         excess = records["coefficients"] @ records.space.basis.T
@@ -109,9 +130,15 @@ class GroupResults(PValueResults):
     def _is_vector(self) -> bool:
         return bool(self._records.settings["response"] == "contrasts")
 
+    @property
+    def _is_joint(self) -> bool:
+        return "joint" in self._records.settings
+
     def _interval(self, alpha: float) -> tuple[Array, Array] | None:
         flat = self._records.flat
-        return None if self._is_vector else (_bound(alpha, -1, flat), _bound(alpha, 1, flat))
+        if self._is_vector or self._is_joint:
+            return None
+        return _bound(alpha, -1, flat), _bound(alpha, 1, flat)
 
     def _adjusted(self, method: str, rng: Seed) -> Array:
         records = self._records
@@ -135,28 +162,23 @@ class GroupResults(PValueResults):
         )
 
     def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
-        records = self._records
-        terms = records.setting_of_each("term").unique()
-        display = Display(
+        records, interval = self._records, self._interval(alpha)
+        is_test = groupterms.is_a_test(records)
+        has_zero = bool((is_test & (records["null_value"] == 0)).any())
+        adjusted = np.where(is_test, self._adjusted(adjust, rng), np.nan)
+        return Display(
             records,
-            wording.titled(
-                records,
-                f"{wording.response_name(records)} of {records['nsubjects'].max()} subjects",
-            ),
-            "Mean" if records.settings["formula"].strip(" ~") == "1" else terms[0],
+            f"Group test of {records['nsubjects'].max()} subjects",
+            groupterms.quantity(records),
             records["estimate"],
             alpha,
-            self._interval(alpha),
-            self._adjusted(adjust, rng),
+            interval,
+            adjusted if is_test.any() else None,
             adjust,
-            is_signed=not self._is_vector,
+            is_signed=interval is not None and has_zero,
+            has_zero=has_zero,
+            terms=groupterms.in_words(records),
         )
-        if self._is_vector:
-            display = replace(display, quantity=f"{display.quantity} (length of the vector)")
-        if len(terms) == 1:
-            return display
-        name = "Statistic" if self._is_vector else "t"  # terms have units of their own
-        return replace(display, quantity=name, values=records["statistic"], interval=None)
 
     def _summary(self, alpha: float, adjust: str, rng: Seed) -> "Summary":
         from ordpat.report.text import group
@@ -170,12 +192,15 @@ class GroupResults(PValueResults):
         return batch.intervals(self._display(alpha, self._adjustment, None), ax)
 
     def _htest(self) -> dict[str, Any]:
-        records = self._records
+        records, interval = self._records, self._interval(0.05)
+        name = "F" if self._is_joint else "distance" if self._is_vector else "t"
+        kind = "Wild cluster" if _resampling(records.flat)[0] == "signs" else "Cluster"
         return {
-            "statistic": {"distance" if self._is_vector else "t": records["statistic"]},
+            "statistic": {name: records["statistic"]},
             "parameter": {"subjects": records["nsubjects"]},
             "p.value": records["pvalue"],
+            **({} if interval is None else {"conf.int": list(interval)}),
             "estimate": {records.settings["term"]: records["estimate"]},
             "stderr": records["std_err"],
-            "method": f"Wild cluster bootstrap test of {wording.response_name(records)}",
+            "method": f"{kind} bootstrap test of {wording.response_name(records)}",
         }

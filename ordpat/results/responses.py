@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+from ordpat.core.tasks.omnibus import RUNGS, SCORES, rung_starts
 from ordpat.records import Records
+
+_UNLIKE_RATES = 1.05  # a ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,8 @@ def estimate(records: Records) -> Response:
 
 
 def corrected(records: Records) -> Response:
+    if np.isnan(records["bias"]).all() and records.is_tested.any():
+        raise ValueError("response='corrected' needs the bias: fit the measure with errors=True")
     return Response(records["estimate"] - records["bias"])
 
 
@@ -47,6 +52,54 @@ def asymmetry(records: Records) -> Response:
     return Response(records["asymmetry"], is_square=True, notes=_left_out_of_omnibus(records))
 
 
+def components(records: Records) -> Response:
+    """The mean of each signed score of the omnibus test, at each rung."""
+    if records.settings["method"] != "omnibus":
+        raise ValueError(
+            f"response='components' needs results of fit('omnibus'), not of "
+            f"fit({records.settings['method']!r})"
+        )
+    notes = ["Of the omnibus test, this leaves out the patterns, which have no sign."]
+    if "component_means" in records:
+        means = records["component_means"]
+    else:
+        means = _means_from_coefficients(records)
+        notes.append("These stored results do not count each rung's steps: no gaps were assumed.")
+    rungs = np.flatnonzero(~np.isnan(means[records.is_tested]).all(axis=(0, 2)))
+    if not len(rungs):
+        raise ValueError(
+            "response='components' needs slope and level, which the omnibus test has only for the "
+            "symmetries 'reversal' and 'gaussian': use response='contrasts'"
+        )
+    axes = pd.Index(rungs + 1, name="rung"), pd.Index(SCORES[1:][: means.shape[2]], name="score")
+    return Response(means[:, rungs], axes, notes=(*notes, _delays_of_rungs(records)))
+
+
+def _means_from_coefficients(records: Records) -> Array:
+    """The first cosine coefficient is a score's sum over the root of its number of steps."""
+    records.require("rank_coefficients")
+    coefficients, lag = records["rank_coefficients"], records["lag"][:, None]
+    starts = np.minimum(rung_starts(records["rung_terms"][:, :, 1]), coefficients.shape[1] - 1)
+    first = np.take_along_axis(coefficients, starts[:, :, None], axis=1)
+    samples = records["nobs"][:, None] + (records.settings["order"] - 1) * lag
+    steps = np.maximum(samples - lag * 2 ** np.arange(RUNGS), 1)
+    return np.where(np.isnan(records["component_t"]), np.nan, first / np.sqrt(steps)[:, :, None])
+
+
+def _delays_of_rungs(records: Records) -> str:
+    text = "Rung 1 is at the delay, and each further rung at twice that of the one before."
+    seconds = pd.Series(records["lag"] * records["period"])[records.is_tested]
+    delays = (
+        records.setting_of_each("delay")[records.is_tested]
+        if "delay" in records.layout.levels
+        else np.zeros(len(seconds))
+    )
+    spans = seconds.groupby(np.asarray(delays))
+    if (spans.max() > _UNLIKE_RATES * spans.min()).any():
+        text += " The sampling rates differ, so a rung is not one time scale: give delay in time."
+    return text
+
+
 def _left_out_of_omnibus(records: Records) -> tuple[str, ...]:
     if records.settings["method"] != "omnibus":
         return ()
@@ -57,5 +110,5 @@ def _left_out_of_omnibus(records: Records) -> tuple[str, ...]:
 
 
 OF_MEASURES: Responses = {"estimate": estimate, "corrected": corrected}
-OF_TESTS: Responses = {"contrasts": contrasts, "asymmetry": asymmetry}
+OF_TESTS: Responses = {"contrasts": contrasts, "asymmetry": asymmetry, "components": components}
 OF_LEADS: Responses = {"estimate": lead}

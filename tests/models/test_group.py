@@ -1,4 +1,3 @@
-import itertools
 import pickle
 
 import matplotlib.pyplot as plt
@@ -15,6 +14,8 @@ from statsmodels.stats.multitest import multipletests
 import ordpat
 from ordpat import GroupTest, InfeasibleTestError, OrdinalMeasure, OrdinalSymmetryTest, simulate
 from tests import oracles
+from tests.models import study_oracles
+from tests.models.made_up import text
 
 IDS = [f"s{i}" for i in range(9)]
 PEOPLE = pd.DataFrame(
@@ -39,63 +40,32 @@ def with_holes():
     return data
 
 
-def text(res, **options):
-    return " ".join(str(res.summary(**options)).split())
-
-
-def jackknife(x, y, subjects):
-    """Coefficients, and their CR3 variances by leaving out one subject at a time."""
-    beta = np.linalg.lstsq(x, y)[0]
-    shifts = [np.linalg.lstsq(x[subjects != s], y[subjects != s])[0] - beta for s in set(subjects)]
-    return beta, np.square(shifts).sum(axis=0)
-
-
-def bootstrap(x, y, subjects, column, everyone):
-    """The observed statistic, then that after each other set of signs."""
-
-    def statistic(response):
-        beta, variance = jackknife(x, response, subjects)
-        return (beta[column] ** 2).sum() / variance[column].sum()
-
-    rest = np.delete(x, column, axis=1)
-    hat = rest @ np.linalg.pinv(rest)
-    corrected = np.linalg.solve(
-        np.eye(len(y)) - hat * np.equal.outer(subjects, subjects), y - hat @ y
-    )
-    flips = [
-        np.array([1, *signs])[subjects] for signs in itertools.product((1, -1), repeat=everyone - 1)
-    ]
-    return np.array(
-        [statistic(y), *(statistic(hat @ y + s[:, None] * corrected) for s in flips[1:])]
-    )
-
-
 @pytest.mark.parametrize("model", [OrdinalMeasure, OrdinalSymmetryTest])
 def test_every_number_follows_its_definition(model):
     data = DATA.isel(channel=[0, 1], subject=range(7))
-    data = data.where((data.subject != "s2") | (data.condition == "rest"))
     res = model(data).fit()
-    group = GroupTest(res, "condition + age", PEOPLE).fit()
+    group = GroupTest(res, "condition + age", PEOPLE).fit(resampling="signs")
     y = (
         res.counts
         / res.counts.sum("pattern").clip(1)
         @ xr.DataArray(oracles.residual_maker("reversal", 3), dims=["pattern", "out"])
     )
     y = (res.estimate.expand_dims(out=1, axis=-1) if model is OrdinalMeasure else y).to_numpy()
-    subjects, is_task = np.delete(np.repeat(range(7), 2), 4), np.delete([1, 0] * 7, 4)
-    x = np.column_stack([np.ones(13), is_task, PEOPLE["age"].to_numpy()[subjects]])
-    ys = [np.delete(y[:, :, channel].reshape(14, -1), 4, axis=0) for channel in range(2)]
+    subjects, is_task = np.repeat(range(7), 2), [1, 0] * 7
+    x = np.column_stack([np.ones(14), is_task, PEOPLE["age"].to_numpy()[subjects]])
+    ys = [y[:, :, channel].reshape(14, -1) for channel in range(2)]
     for column, term in enumerate(["Intercept", "condition[T.task]", "age"]):
-        draws = np.array([bootstrap(x, each, subjects, column, 7) for each in ys])
+        draws = np.array([study_oracles.flipped(x, each, subjects, column) for each in ys])
         found = group.sel(term=term).to_frame()
-        beta, variance = np.array([jackknife(x, each, subjects) for each in ys])[
+        beta, variance = np.array([study_oracles.jackknife(x, each, subjects) for each in ys])[
             :, :, column
         ].transpose(1, 0, 2)
         error, bars = np.sqrt(variance.sum(axis=1)), draws[:, :1] * (1 - 1e-9)
         if model is OrdinalMeasure:
             right = [beta[:, 0], beta[:, 0] / error]
-            interval = stats.t.interval(0.9, 6, beta[:, 0], error)
-            assert_allclose(group.sel(term=term).conf_int(0.1), interval)
+            df = study_oracles.bell_mccaffrey(x, subjects, column)
+            interval = stats.t.interval(0.95, df, beta[:, 0], error)
+            assert_allclose(group.sel(term=term).conf_int(), interval)
         else:
             right = [np.linalg.norm(beta, axis=1), draws[:, 0]]
             assert_allclose(group.contrasts().loc[term, "estimate"], beta.ravel())
@@ -103,7 +73,7 @@ def test_every_number_follows_its_definition(model):
         assert_allclose(found["pvalue"], (draws >= bars).mean(axis=1))
         maxima = np.append(np.inf, draws[:, 1:].max(axis=0))
         assert_allclose(found["pvalue_adjusted"], (maxima >= bars).mean(axis=1))
-        assert found[["nsubjects", "nobs"]].to_numpy().tolist() == [[7, 13]] * 2
+        assert found[["nsubjects", "nobs"]].to_numpy().tolist() == [[7, 14]] * 2
 
 
 @pytest.mark.parametrize("formula", ["1", "condition"])
@@ -127,8 +97,8 @@ def test_one_sample_and_pairs_are_mnes_exact_test(formula):
 )
 @pytest.mark.filterwarnings("ignore:.*too few subjects on one side")
 def test_terms_and_errors_are_those_of_statsmodels_and_r(formula, robjects):
-    res = OrdinalMeasure(with_holes().sel(channel="P3"), "balance").fit()
-    res = res if "condition" in formula else res.sel(condition="rest")
+    data = DATA if "condition" in formula else with_holes().sel(condition="rest")
+    res = OrdinalMeasure(data.sel(channel="P3"), "balance").fit()
     table = res.to_frame().dropna().join(PEOPLE, on="subject")
     ols = smf.ols(f"estimate ~ {formula}", table).fit()
     found = GroupTest(res, formula, PEOPLE).fit().to_frame().set_index("term").loc[ols.params.index]
@@ -151,11 +121,11 @@ def test_each_test_uses_the_subjects_that_it_has():
     }
     study = ordpat.concat(fits, ["subject", "condition"])
     group = GroupTest(study, "condition").fit()
-    assert group.nsubjects[1].values.tolist() == [9, 9, 8, 9]
-    assert group.nobs[1].values.tolist() == [17, 17, 14, 17]
+    assert group.nsubjects.values.tolist() == [[9, 9, 8, 9], [8, 8, 6, 8]]
+    assert group.nobs.values.tolist() == [[17, 17, 14, 17], [16, 16, 12, 16]]
     alone = GroupTest(study.sel(channel="P3"), "condition").fit()
     assert_allclose(group.std_err.sel(channel="P3"), alone.std_err)
-    assert "No. subjects: 8 to 9" in text(group)
+    assert "No. subjects: 6 to 9" in text(group)
     long = with_holes().rename("y").to_dataframe().dropna().reset_index()
     stacked = OrdinalMeasure.from_formula(
         "y ~ 1 | subject + channel + condition", long, measure="balance"
@@ -283,3 +253,46 @@ def test_group_results_do_what_all_results_do(model, tmp_path, robjects):
         part.plot().figure.canvas.draw()
     assert len(group.plot("topomap").figure.axes) == 6  # for each term, two delays and a scale
     plt.close("all")
+
+
+def test_a_confound_is_judged_by_its_two_sided_p_value():
+    res = OrdinalMeasure(DATA.sel(channel="Cz").round(1), "balance").fit()
+    ties = res.tie_fraction.to_numpy()
+    right = stats.ttest_rel(ties[:, 0], ties[:, 1]).statistic * np.sqrt(8 / 9)
+    records = GroupTest(res, "condition").fit()._records
+    assert records["nuisance_effects"][1, 0] == pytest.approx(np.mean(ties[:, 0] - ties[:, 1]))
+    assert records["nuisance_pvalues"][1, 0] == pytest.approx(2 * stats.t.sf(abs(right), 8))
+
+
+def test_cautions_of_the_results_are_passed_on():
+    data = DATA.sel(condition="rest").copy()
+    data[0, 1], data[1, 1] = data[0, 1].round(), data[1, 1].where(data.time < 80)
+    group = GroupTest(OrdinalSymmetryTest(data, missing="drop").fit()).fit()
+    assert group.to_frame()["cautions"].tolist() == ["", "ties, short", "", ""]
+    assert group.cautions.sel(channel="Cz").item() == "ties, short"
+    assert "hold ties" in text(group)
+
+
+def test_terms_are_put_in_words_and_plots_show_effects(balance):
+    group = GroupTest(balance, "condition * ill + age", PEOPLE).fit(99)
+    display = group._display(0.05, "max-t", None)
+    assert display.terms == {
+        "Intercept": "intercept",
+        "condition[T.task]": "task less rest, where not ill",
+        "ill[T.True]": "ill less not ill, where condition is rest",
+        "age": "per unit of age",
+        "condition[T.task]:ill[T.True]": "(task less rest) by (ill less not ill)",
+    }
+    assert_allclose(display.values, group.estimate.values.ravel())
+    assert_allclose(display.interval, np.reshape(group.conf_int(), (2, -1)))
+    assert "condition[T.task]: task less rest" in text(group)
+
+
+def test_an_intercept_that_tests_entropy_against_zero_is_not_shown():
+    entropy = OrdinalMeasure(DATA).fit()
+    assert "Intercept" not in text(GroupTest(entropy, "condition").fit())
+    mean = GroupTest(entropy.sel(condition="rest")).fit()
+    assert "P-value" not in text(mean)
+    assert "0.975]" in text(mean)
+    display = mean._display(0.05, "max-t", None)
+    assert (display.adjusted, display.has_zero, display.is_signed) == (None, False, False)

@@ -1,7 +1,13 @@
-"""Least squares with the subject as the unit: CR3 errors and the restricted wild bootstrap.
+"""Regression with the subject as the unit: estimates, and their CR3 errors.
 
-Responses are shaped (row, test, component). The rows of a subject are adjacent, and all tests
-share one design. For several components the statistic is |beta|^2 over the sum of the variances.
+The rows of a subject are adjacent, and each column of a response is regressed on the same design.
+The estimates solve Z'(y - X b) = 0, where Z is the design X with two changes. A column that is
+compared within subjects is less each subject's mean, which gives least squares with subject
+effects. Any other is divided by the subject's number of rows, so that each subject counts once.
+If every subject has every condition, this is plain least squares.
+
+The CR3 variance sums the squared shifts of an estimate as each subject is left out (MacKinnon,
+Nielsen and Webb 2023). Its degrees of freedom are those of Bell and McCaffrey (2002).
 """
 
 from dataclasses import dataclass
@@ -10,149 +16,169 @@ from functools import cached_property
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.core.jit import compiled_sums
 
-_TOLERANCE = 1e-9
-_WORKSPACE = 1 << 17  # numbers in one product with the signs, so that it stays in the cache
-_DRAWS_AT_ONCE = 512
+NEGLIGIBLE = 1e-9  # of a length or a leverage whose natural size is 1
+_MOST_LOST = 1e-6  # the share of an estimate that may be undetermined without one subject
+_PERFECT_FIT = 1e-26  # the share of a sum of squares that rounding leaves in the variance
+
+
+class NotEstimableError(Exception):
+    """Its message says why a term cannot be estimated."""
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
-    """The space that some columns of a design span."""
-
-    basis: Array  # orthonormal
+class Design:
+    columns: Array
+    is_within: Array  # for each column: is it compared within subjects?
     starts: Array  # of each subject's rows
 
-    @classmethod
-    def of(cls, columns: Array, starts: Array) -> "Span":
-        scaled = columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
-        vectors, sizes, _ = np.linalg.svd(scaled, full_matrices=False)
-        return cls(vectors[:, sizes > _TOLERANCE], starts)
+    @cached_property
+    def sizes(self) -> Array:
+        return np.diff(self.starts, append=len(self.columns))
 
     @cached_property
-    def subject_of(self) -> Array:
-        return np.repeat(np.arange(len(self.starts)), np.diff(self.starts, append=len(self.basis)))
+    def scaled(self) -> Array:
+        lengths = np.linalg.norm(self.columns, axis=0)
+        return self.columns / np.where(lengths > 0, lengths, 1)
+
+    @cached_property
+    def deviations(self) -> Array:
+        """From each subject's means; zero in the columns that are not compared within subjects."""
+        means = self.summed(self.scaled) / self.sizes[:, None]
+        return (self.scaled - self.repeated(means)) * self.is_within
+
+    def summed(self, rows: Array) -> Array:
+        """Over each subject's rows."""
+        return rows if len(self.starts) == len(rows) else np.add.reduceat(rows, self.starts)
+
+    def repeated(self, subjects: Array) -> Array:
+        """For each of a subject's rows."""
+        return subjects.repeat(self.sizes, axis=0)
+
+    def products(self, left: Array, right: Array) -> Array:
+        """``left.T @ right`` within each subject."""
+        return self.summed(left[:, :, None] * right[:, None])
+
+    def instruments(self, used: Array) -> Array:
+        """An orthonormal basis of Z, in the model that has the columns ``used``."""
+        x, deviations = self.scaled[:, used], self.deviations[:, used]
+        between = x @ _complement(deviations.T) / self.repeated(self.sizes)[:, None]
+        z = span(np.hstack([deviations, between]))
+        return z @ span(z.T @ x)
+
+    def compares_within(self, tested: Array, given: Array) -> bool:
+        """Whether differences within subjects tell the ``tested`` columns from the ``given``."""
+        fewer, more = (span(self.deviations[:, used]) for used in (given, given | tested))
+        return more.shape[1] > fewer.shape[1]
+
+
+def span(columns: Array) -> Array:
+    """An orthonormal basis, for columns whose natural length is 1."""
+    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, sizes > NEGLIGIBLE]
+
+
+def _complement(columns: Array) -> Array:
+    """An orthonormal basis of all that is orthogonal to the columns."""
+    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=len(columns) > columns.shape[1])
+    return vectors[:, np.count_nonzero(sizes > NEGLIGIBLE) :]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A model in the coordinates for which ``z.T @ y`` are the estimates."""
+
+    design: Design
+    z: Array  # orthonormal
+    x: Array  # z.T @ x is the identity
+
+    @cached_property
+    def leverages(self) -> Array:
+        """Shaped (subject, estimate, estimate). They sum to the identity."""
+        return self.design.products(self.z, self.x)
+
+    @cached_property
+    def inflation(self) -> Array:
+        """(I - leverage)^-1, and zero in the directions that the subject alone determines."""
+        left, sizes, right = np.linalg.svd(np.eye(self.z.shape[1]) - self.leverages)
+        inverted = 1 / np.where(sizes > NEGLIGIBLE, sizes, np.inf)
+        return (left * inverted[:, None] @ right).transpose(0, 2, 1)
 
     def residuals(self, y: Array) -> Array:
-        return y - self.basis @ (self.basis.T @ y)
+        return y - self.x @ (self.z.T @ y)
 
-    def by_subject(self, left: Array, right: Array) -> Array:
-        """``left.T @ right`` within each subject."""
-        products = left[:, :, None] * right[:, None]
-        return products if len(self.starts) == len(left) else np.add.reduceat(products, self.starts)
+    def shifts(self, residuals: Array) -> Array:
+        """What the estimates lose without each subject, shaped (subject, estimate, column)."""
+        return self.inflation @ self.design.products(self.z, residuals)
 
-    def corrected(self, y: Array) -> tuple[Array, Array]:
-        """(I - H)^-1 y for each subject's block H of the hat matrix, and what has no inverse."""
-        leverages, axes = np.linalg.eigh(self.by_subject(self.basis, self.basis))
-        rotated = np.einsum("rp,rpq->rq", self.basis, axes[self.subject_of])
-        is_full = (leverages > 1 - _TOLERANCE)[self.subject_of]
-        gains = 1 / np.where(is_full, -1, 1 - leverages[self.subject_of])
-        parts = self.by_subject(rotated, y)[self.subject_of]
-        added, lost = (np.einsum("rq,rqm->rm", rotated * k, parts) for k in (gains, is_full))
-        return y + added, lost
+    def left_out_residuals(self, y: Array) -> Array:
+        """Each subject's, from the fit to all the others."""
+        residuals = self.residuals(y)
+        shifts = self.design.repeated(self.shifts(residuals))
+        return residuals + np.einsum("rp,rpm->rm", self.x, shifts)
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """One column of a design, against the others."""
+    """The hypothesis that the last ``rank`` estimates of a fit are zero."""
 
-    others: Span
-    full: Span  # the basis of the others, then what this column adds
-    length: float  # of what it adds
-    weights: Array  # summed with a subject's residuals, they give its influence on the coefficient
+    full: Fit
+    rank: int
 
     @classmethod
-    def of(cls, design: Array, column: int, starts: Array) -> "Term | str":
-        """Or why it cannot be estimated: ``"collinear"`` or ``"one subject"``."""
-        others = Span.of(np.delete(design, column, axis=1), starts)
-        own = others.residuals(others.residuals(design[:, [column]]))
-        length = float(np.linalg.norm(own))
-        if length <= _TOLERANCE * np.linalg.norm(design[:, column]):
-            return "collinear"
-        full = Span(np.hstack([others.basis, own / length]), starts)
-        weights, lost = full.corrected(own / length)
-        if np.linalg.norm(lost) > 1e-6:
-            return "one subject"
-        return cls(others, full, length, weights)
+    def of(cls, design: Design, tested: Array, given: Array) -> "Term":
+        """What the columns ``tested`` add to those ``given``. All columns give the residuals."""
+        smaller = design.instruments(given | tested)
+        own = smaller @ _complement(smaller.T @ design.scaled[:, given])
+        if not own.size:
+            raise NotEstimableError("it is constant, or follows from the other terms")
+        own *= np.where(design.scaled[:, tested][:, -1] @ own < 0, -1, 1)
+        z = design.instruments(np.ones_like(given))
+        z = np.hstack([z @ _complement(z.T @ own), own])
+        fit = Fit(design, z, design.scaled @ np.linalg.pinv(z.T @ design.scaled))
+        identity = np.eye(z.shape[1])
+        lost = identity - fit.inflation @ (identity - fit.leverages)
+        if np.abs(lost[:, -own.shape[1] :]).max() > _MOST_LOST:
+            raise NotEstimableError("it rests on a single subject")
+        return cls(fit, own.shape[1])
+
+    @property
+    def design(self) -> Design:
+        return self.full.design
+
+    @property
+    def weights(self) -> Array:
+        """Of the rows in the term's estimates, shaped (row, estimate)."""
+        return self.full.z[:, -self.rank :]
+
+    @cached_property
+    def restricted(self) -> Fit:
+        return Fit(self.design, self.full.z[:, : -self.rank], self.full.x[:, : -self.rank])
+
+    @cached_property
+    def shift_weights(self) -> Array:
+        """Summed with a subject's residuals, they give its shifts of the term's estimates."""
+        inflation = self.design.repeated(self.full.inflation[:, -self.rank :])
+        return np.einsum("rqp,rp->rq", inflation, self.full.z)
 
     def fit(self, y: Array) -> tuple[Array, Array]:
-        """Coefficients and their variances, shaped (test, component)."""
-        flat = y.reshape(len(y), -1)
-        influence = self.full.by_subject(self.weights, self.full.residuals(flat))[:, 0]
-        found = self.full.basis[:, -1] @ flat / self.length, (influence**2).sum(axis=0)
-        rounding = 1e-26 * (flat * flat).sum(axis=0)
-        variance = np.where(found[1] > rounding, found[1], 0) / self.length**2
-        return found[0].reshape(y.shape[1:]), variance.reshape(y.shape[1:])
+        """The estimates shaped (estimate, column), and the sum of their variances."""
+        shifts = self.design.products(self.shift_weights, self.full.residuals(y))
+        variance = (shifts * shifts).sum(axis=(0, 1))
+        return self.weights.T @ y, variance * (variance > _PERFECT_FIT * (y * y).sum(axis=0))
 
-    def bootstrap(self, y: Array, signs: Array, observed: Array) -> tuple[Array, Array]:
-        """For each test the draws that reach ``observed``, and for each draw the largest statistic.
+    @cached_property
+    def df(self) -> float:
+        """tr(K)^2 / tr(K^2) for each estimate, with K the covariance of the shifts if the errors
+        are i.i.d.
 
-        With signs s for the subjects, the coordinates u of the new response in the basis are linear
-        in s. Subject g's influence is s_g d_g - f_g . u, so the variance is sum(d^2) + u . z for a
-        z that is linear in s too. Two matrix products give all draws.
+        A shift is (v - Z f)'y, with v the subject's `shift_weights` and f = X'v. So K is a block
+        for each subject plus a matrix of low rank, and need not be formed.
         """
-        _, ntests, width = y.shape
-        residuals = self.others.corrected(self.others.residuals(y.reshape(len(y), -1)))[0]
-        u = self.full.by_subject(self.full.basis, residuals)
-        d = self.full.by_subject(self.weights, residuals)
-        f = self.full.by_subject(self.full.basis, self.weights)
-        z = (f[:, :, 0].T @ f[:, :, 0]) @ u - 2 * f * d
-        constant = (d * d).reshape(len(d), ntests, width).sum(axis=(0, 2))
-        nbasis = u.shape[1]
-        # (test, u or z, basis vector, component, subject)
-        linear = np.stack([u, z]).reshape(2, len(d), nbasis, ntests, width).transpose(3, 0, 2, 4, 1)
-        linear = np.ascontiguousarray(linear)
-        exceeding, largest = np.zeros(ntests, np.int64), np.zeros(signs.shape[1])
-        step = max(_WORKSPACE // (_DRAWS_AT_ONCE * 2 * nbasis * width), 1)
-        for first in range(0, signs.shape[1], _DRAWS_AT_ONCE):
-            draws = slice(first, first + _DRAWS_AT_ONCE)
-            own = np.ascontiguousarray(signs[:, draws])
-            for tests in (slice(i, i + step) for i in range(0, ntests, step)):
-                sums = linear[tests].reshape(-1, len(d)) @ own
-                sums = sums.reshape(-1, 2, nbasis * width, own.shape[1])
-                _tally(
-                    sums,
-                    width,
-                    constant[tests],
-                    at_least(observed[tests]),
-                    exceeding[tests],
-                    largest[draws],
-                )
-        return exceeding, largest
-
-
-def at_least(statistics: Array) -> Array:
-    """The bar for a draw. Some give the observed statistic again, but for rounding."""
-    return statistics * (1 - _TOLERANCE)
-
-
-def sign_flips(nsubjects: int, draws: int, rng: np.random.Generator) -> Array:
-    """Shaped (subject, draw): all but the observed one and mirror images, if ``draws`` allows."""
-    if 2 ** (nsubjects - 1) - 1 <= draws:
-        bits = np.arange(1, 2 ** (nsubjects - 1)) >> np.arange(nsubjects)[:, None] & 1
-    else:
-        bits = rng.integers(2, size=(nsubjects, draws), dtype=np.int8)
-    return 1.0 - 2 * bits
-
-
-@compiled_sums
-def _tally(
-    sums: Array, width: int, constant: Array, bars: Array, exceeding: Array, largest: Array
-) -> None:
-    nrows, ndraws = sums.shape[2:]
-    distance, variance = np.empty(ndraws), np.empty(ndraws)
-    for test in range(len(sums)):
-        for draw in range(ndraws):
-            distance[draw], variance[draw] = 0, constant[test]
-        for row in range(nrows):
-            u, z, is_coefficient = sums[test, 0, row], sums[test, 1, row], row >= nrows - width
-            for draw in range(ndraws):
-                variance[draw] += u[draw] * z[draw]
-                distance[draw] += u[draw] * u[draw] * is_coefficient
-        count, bar, floor = 0, bars[test], 1e-14 * constant[test] + 1e-300
-        for draw in range(ndraws):
-            statistic = distance[draw] / (variance[draw] if variance[draw] > floor else floor)
-            count += statistic >= bar
-            largest[draw] = statistic if statistic > largest[draw] else largest[draw]
-        exceeding[test] += count
+        v = self.shift_weights
+        m, f = (self.design.products(v, basis) for basis in (self.full.z, self.full.x))
+        left, right = np.concatenate([f, f - m], axis=2), np.concatenate([-m, f], axis=2)
+        own, shared = self.design.products(v, v), left @ right.transpose(0, 2, 1)
+        inner = np.tensordot(left, right, ((0, 1), (0, 1)))
+        square = (own * (own + 2 * shared)).sum() + (inner * inner.T).sum()
+        return float(np.trace((own + shared).sum(axis=0)) ** 2 / square / self.rank)

@@ -20,6 +20,8 @@ _ADDED: dict[str, dict[str, Any]] = {
     "rare_step": {"total_error": 0.0},
     "df_num": {"caution_flags": 0},
     "nobs_a": {"caution_flags": 0},
+    "nsubjects": {"df": np.nan, "df_num": 1, "reason": 0, "caution_flags": 0}
+    | dict.fromkeys(("skew_below", "skew_above", "null_value"), 0.0),
 }
 
 

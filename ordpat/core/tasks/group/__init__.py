@@ -1,0 +1,1 @@
+"""A regression over subjects, for each test of a family."""

@@ -1,0 +1,1 @@
+"""From the results of many subjects to the rows of a regression."""
