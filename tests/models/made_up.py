@@ -13,7 +13,7 @@ def results(values, nobs=500, measure="balance", **labels):
     values = np.asarray(values, float)
     labels = {"subject": np.arange(len(values))} | labels
     noise = np.broadcast_to(np.sin(np.arange(150.0) ** 2), (*values.shape, 150))
-    data = xr.DataArray(noise, labels, [*labels][: values.ndim] + ["time"])
+    data = xr.DataArray(noise, labels, [*[*labels][: values.ndim], "time"])
     records = ordpat.OrdinalMeasure(data, measure).fit()._records
     fields = records.values.copy()
     fields["estimate"], fields["nobs"] = values, nobs
