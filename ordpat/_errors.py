@@ -55,7 +55,7 @@ def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         raise ImportError(
             f"{purpose} needs {package}: run `pip install {package}` (ordpat's '{extra}' extra)"
         ) from error
