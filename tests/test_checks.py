@@ -20,12 +20,15 @@ def report(res):
 CALLS = {
     "order": lambda n: report(OrdinalSymmetryTest(X[0], order=n(4), delay=n(2)).fit(workers=n(1))),
     "delays": lambda n: report(OrdinalMeasure(X[0], order=n(2), delay=[n(1), n(2)]).fit()),
-    "axes": lambda n: report(OrdinalSymmetryTest(X, axis=n(1)).fit()),
+    "axes": lambda n: report(OrdinalSymmetryTest(X, axis=n(1), pool=n(0)).fit()),
+    "windows": lambda n: report(OrdinalSymmetryTest(X[0]).windows(n(200), n(100)).fit()),
+    "lag": lambda n: OrdinalMeasure.from_formula(f"diff(y, {n(2)}) ~ 1", TABLE).fit().estimate,
+    "rvs": lambda n: OrdinalSymmetryTest(X[0]).fit().null_distribution.rvs(n(3), n(1)).tolist(),
     "seed": lambda n: report(OrdinalSymmetryTest(X[0], ties="random", rng=n(5)).fit()),
     "classes": lambda n: repr(ordpat.Partition([[(n(1), n(2)), (n(2), n(1))]])),
     "draws": lambda n: report(GroupTest(study()).fit(n(19), n(1))),
     "counts": lambda n: ordpat.pattern_counts(X[0], n(3), n(2)).tolist(),
-    "simulate": lambda n: simulate.process("walk", n(30), size=n(2), rng=n(1)).tolist(),
+    "simulate": lambda n: simulate.process("fgn", n(30), size=n(2), rng=n(1)).tolist(),
 }
 
 
