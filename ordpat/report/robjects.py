@@ -1,5 +1,6 @@
 """Results as R objects."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ def htest(records: Records, parts: dict[str, Any]) -> Any:
 def data_frame(frame: pd.DataFrame) -> Any:
     """With categories as text, since rpy2 shows a factor's codes in place of its labels."""
     categorical = frame.select_dtypes("category").columns
-    return _to_rpy2(plain_frame(frame.astype(dict.fromkeys(categorical, str))))
+    return _to_rpy2(plain_frame(frame.astype(dict.fromkeys(categorical, str)), vector))
 
 
 def plain_htest(records: Records, parts: dict[str, Any]) -> RObject:
@@ -42,8 +43,8 @@ def plain_htest(records: Records, parts: dict[str, Any]) -> RObject:
     return named_list({name: converted(part) for name, part in parts.items()}, "htest")
 
 
-def plain_frame(frame: pd.DataFrame) -> RObject:
-    table = named_list({str(name): vector(column) for name, column in frame.items()}, "data.frame")
+def plain_frame(frame: pd.DataFrame, convert: Callable[[pd.Series], RObject]) -> RObject:
+    table = named_list({str(name): convert(x) for name, x in frame.items()}, "data.frame")
     # R's short form of the row names 1 to n.
     table.attributes["row.names"] = RObject("integer", np.array([MISSING_INTEGER, -len(frame)]))
     return table

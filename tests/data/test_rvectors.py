@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from ordpat import OrdinalSymmetryTest, pattern_counts
+from ordpat import GroupTest, OrdinalMeasure, OrdinalSymmetryTest, pattern_counts
 from ordpat.data.adapters import as_pandas
 
 
@@ -78,3 +78,19 @@ def test_a_data_frame_is_sorted_by_its_dates_whatever_converter_is_active(robjec
     with (robjects.default_converter + pandas2ri.converter).context():
         counts = pattern_counts(table)
     assert_array_equal(counts.loc["Ozone"], pattern_counts(robjects.r("airquality$Ozone")))
+
+
+def test_a_data_frame_serves_a_formula_and_a_group(robjects):
+    table = robjects.r(
+        "data.frame(day = Sys.Date() + 1:1600, y = as.integer(c(NA, treering[2:1600] * 1000)), "
+        "subject = gl(8, 200, labels = letters[8:1]))[1600:1, ]"
+    )
+    study = OrdinalMeasure.from_formula("log(y + 1) ~ 1 | subject", table).fit()
+    rings = np.array(robjects.r("as.integer(treering[2:200] * 1000)"))
+    assert study.estimate["h"] == OrdinalMeasure(rings).fit().estimate
+    people = robjects.r("data.frame(subject = letters[1:8], site = gl(2, 4, labels = c('z', 'y')))")
+    means = [study.estimate[list(names)].mean() for names in ("abcd", "efgh")]
+    found = GroupTest(study, "site", people).fit().estimate
+    assert found.to_dict() == pytest.approx(
+        {"Intercept": means[0], "site[T.y]": means[1] - means[0]}
+    )

@@ -40,10 +40,6 @@ def as_pandas(data: Any, what: str) -> Any:
     return import_module(f"{__name__}.{module}").to_pandas(data, what)
 
 
-def is_columnar(data: Any) -> bool:
-    return _adapter_of(data) == "columnar"
-
-
 def _adapter_of(data: Any) -> str:
     if isinstance(data, RObject):
         return "rvectors"

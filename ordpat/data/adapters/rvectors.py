@@ -34,8 +34,9 @@ def check_measurements(data: RObject, what: str) -> None:
         "factor", "Date", "POSIXct", *_PERIODS
     )
     if not is_numeric and not data.inherits("data.frame"):
+        name = next(iter(data.attribute("class")), data.type)
         raise TypeError(
-            f"{what} is an R object of class {data.attribute('class') or [data.type]}: pass a "
+            f"{what} is an R object of class {name!r}: pass a "
             "numeric vector, a matrix, a time series or a data frame"
         )
 
@@ -51,7 +52,6 @@ def to_pandas(data: Any, what: str) -> Any:
         return values if times is None else pd.Series(values, times)
     if times is not None:
         return _matrix(data).set_axis(times)
-    values = values.to_numpy(np.float64) if isinstance(values, pd.arrays.IntegerArray) else values
     return np.asarray(values).reshape(shape, order="F")
 
 
@@ -95,6 +95,8 @@ def _table(data: RObject) -> pd.DataFrame:
             columns.append(_vector(column))
     rows = data.attributes.get("row.names")
     index = rows.values if rows is not None and rows.type == "character" else None
+    if "times" in data.attributes:  # the R package's table of a time series
+        index = pd.Index(_vector(data.attributes["times"]), name="time")
     return pd.DataFrame(dict(enumerate(columns)), index).set_axis(names, axis=1)
 
 
@@ -132,7 +134,8 @@ def _vector(data: RObject) -> Any:
         codes = np.append(-1, known.get_indexer(levels))[np.maximum(data.values, 0)]
         return pd.Categorical.from_codes(codes, known, data.inherits("ordered"))
     if data.inherits("integer64"):
-        return _with_missing(data.values.view(np.int64), np.iinfo(np.int64).min)
+        integers = data.values.view(np.int64)
+        return pd.arrays.IntegerArray(integers, integers == np.iinfo(np.int64).min)
     if data.inherits("POSIXct"):
         return _instants(data).array
     if data.inherits("Date"):
@@ -143,9 +146,9 @@ def _vector(data: RObject) -> Any:
         if data.inherits(name):
             ordinals = _ticks((_floats(data) - 1970) * each_year, "m8[s]").view(np.int64)
             return pd.PeriodIndex.from_ordinals(ordinals, freq=unit).array
-    if data.type == "integer":
-        return _with_missing(data.values.astype(np.int64), MISSING_INTEGER)
     values = _floats(data)
+    if data.type == "integer" and not np.isnan(values).any():
+        return values.astype(np.int64)
     if data.type == "logical" and not np.isnan(values).all():  # R's plain NA is logical
         return pd.array(values, "boolean") if np.isnan(values).any() else values.astype(bool)
     return values
@@ -155,13 +158,6 @@ def _floats(data: RObject) -> Array:
     """R's NA is a signalling NaN, on which numpy's arithmetic would warn."""
     is_missing = np.isnan(data.values) if data.type == "double" else data.values == MISSING_INTEGER
     return np.where(is_missing, np.nan, data.values)
-
-
-def _with_missing(values: Array, code: int) -> Any:
-    is_missing = values == code
-    if not is_missing.any():
-        return values
-    return pd.arrays.IntegerArray(np.where(is_missing, 0, values), is_missing)
 
 
 def _ticks(counts: Array, dtype: str) -> Array:
