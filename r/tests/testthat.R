@@ -1,0 +1,4 @@
+library(testthat)
+library(ordpat)
+
+test_check("ordpat")
