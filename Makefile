@@ -29,6 +29,7 @@ bench: $(VENV)/.bench r
 
 vignettes: r
 	$(BIN)/python -m validation.executable_docs
+	$(BIN)/python -m validation.r_package
 
 stored-r: r
 	$(BIN)/python -m validation.r_reference
