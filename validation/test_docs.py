@@ -112,3 +112,7 @@ def test_headline_rates_come_from_the_calibration_page():
     rates = re.findall(r"0\.\d{3}", headline)
     assert len(rates) > 3
     assert [rate for rate in rates if f" {rate} " not in page("calibration.md")] == []
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {ordpat.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
