@@ -32,8 +32,8 @@ def to_r(value: Any) -> RObject:
     if isinstance(value, pd.DataFrame):
         return _frame(value.reset_index() if any(value.index.names) else value)
     if np.ndim(value) > 1:
-        matrix = robjects.vector(np.ravel(value, order="F"))
-        return replace(matrix, attributes={"dim": robjects.vector(np.shape(value))})
+        value = np.reshape(value, (-1, np.shape(value)[-1]))
+        return _frame(pd.DataFrame(value, columns=range(1, value.shape[1] + 1)))
     vector = wire.vector(value if np.ndim(value) else [value])
     if isinstance(value, pd.Series) and value.index.nlevels == 1:
         vector.attributes["names"] = RObject.strings(*map(str, value.index))
@@ -88,11 +88,10 @@ def _results(res: Results) -> RObject:
     """The Python results travel as a pickle, which unlike a pointer survives saveRDS()."""
     records = res._in_memory()
     is_batch = bool(records.layout.dims)
+    shown = _frame(res.to_frame()) if is_batch else robjects.plain_htest(records, res._htest())
     chosen = ", ".join(f"{name} = {label}" for name, label in records.options.items())
     parts = {
-        "shown": _frame(res.to_frame())
-        if is_batch
-        else robjects.plain_htest(records, res._htest()),
+        "shown": shown,
         "labels": robjects.vector(len(records.layout.levels)),
         "notes": RObject.strings(*[chosen] * bool(chosen and not is_batch), *records.notes),
         "pickle": RObject("raw", bytearray(pickle.dumps(res))),

@@ -3,7 +3,7 @@
 formula_arguments <- function(formula, data, call) {
   env <- environment(formula)
   if (!is.null(data) && !inherits(data, c("ts", "zoo"))) data <- as.data.frame(data)
-  columns <- if (!is.null(data)) as.list(as.data.frame(data))
+  columns <- if (is.data.frame(data)) as.list(data) else Map(\(name) data[, name], colnames(data))
   given <- names(columns)
 
   # As in lm(), what data lacks is looked up where the formula was written, and becomes a column.

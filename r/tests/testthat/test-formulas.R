@@ -35,6 +35,10 @@ test_that("regressors mean what they mean to lm", {
   expect_identical(counts(Wind ~ ., airquality), counts(lm(Wind ~ ., airquality)))
   seasons <- log(UKgas) ~ time(UKgas) + factor(cycle(UKgas))
   expect_identical(counts(seasons), counts(lm(seasons)))
+  expect_identical(
+    counts(front ~ factor(cycle(front)), Seatbelts),
+    counts(lm(front ~ gl(12, 1, 192), Seatbelts))
+  )
 })
 
 test_that("functions apply to each group, in the order of time", {
