@@ -10,6 +10,7 @@ import pandas as pd
 
 from ordpat import _checks
 from ordpat._caller import caller_scope
+from ordpat._docs import documented
 from ordpat._errors import InfeasibleTestError, warn
 from ordpat._typing import Array, Seed
 from ordpat.core import cautions, status
@@ -27,32 +28,60 @@ from ordpat.results.group import GroupResults
 _BYTES_A_SIGN = 24  # with the copies that are made of it
 
 
+@documented
 class GroupTest:
     """Regress the results of many subjects on conditions and covariates, the subject as the unit.
 
     Parameters
     ----------
-    results : TestResults or MeasureResults
+    results : TestResults, MeasureResults or LeadLagResults
         With a subject dimension or level, as from `concat`. Results that are absent or could not
         be computed are left out, test by test.
     formula : str
         The terms, in formulaic's syntax: ``"1"`` for one sample, ``"condition"`` for pairs,
         ``"group + age"``. They may name labels of the results, columns of ``data``, and each
-        result's ``tie_fraction``, ``flat_fraction`` and ``nobs``. The dimensions left over, such as
-        channel and delay, are the family that ``pvalue_adjusted`` allows for.
+        result's ``tie_fraction``, ``flat_fraction`` and ``nobs``. Transforms such as
+        ``center(age)`` are over subjects. The dimensions left over, such as channel and delay, are
+        the family that ``pvalue_adjusted`` allows for.
     data : DataFrame, optional
-        Indexed by subject. Subjects with a missing value are left out, with a warning.
+        A pandas, polars or Arrow table, with the ids in its index or in a column named as
+        ``subject``. Further labels of the results, such as a visit, may tell a subject's rows
+        apart. Subjects with a missing value are left out, with a warning.
     subject : str
         The label that tells the subjects apart.
     response : str, optional
         For a test ``"contrasts"`` (the default: each pattern's excess over its class, as one
-        vector) or ``"asymmetry"`` (its size, whatever its direction). For a measure ``"estimate"``
-        (the default) or ``"corrected"``, which is less its bias.
+        vector), ``"asymmetry"`` (its size, whatever its direction) or, after ``fit("omnibus")``,
+        ``"components"`` (the signed scores, which add the dimensions ``rung`` and ``score``). For
+        a measure ``"estimate"`` (the default) or ``"corrected"``, which is less its bias. For
+        leads ``"estimate"``.
+    average : str, list of str or dict, optional
+        Labels to take each subject's mean over, such as ``"channel"``. A dict names regions, which
+        take the place of the labels: ``{"channel": {"back": ["O1", "O2"]}}``. Epochs and trials
+        are averaged unasked if a term varies within subjects.
+
+    See Also
+    --------
+    GroupResults : What `fit` returns.
+    concat : Joins the results of the subjects.
+    compare : Tests whether two recordings differ, which says nothing about people.
+
+    Notes
+    -----
+    A subject has one observation in each cell of the design: the mean of its results there. A
+    factor that varies within subjects is compared within them, as by least squares with subject
+    effects, and in the other terms each subject counts once. With complete data all this is plain
+    least squares.
+
+    The variance is CR3, ``sum((b_g - b)**2)`` over the estimates ``b_g`` that leave out subject g
+    (Bell and McCaffrey 2002; MacKinnon, Nielsen and Webb 2023). The null law of t comes from
+    flipping the signs of whole subjects' residuals (Cameron, Gelbach and Miller 2008) and, for
+    skewed errors, from resampling subjects too. A family shares its draws, which gives max-t
+    (Westfall and Young 1993).
 
     References
     ----------
-    Bell and McCaffrey (2002) for errors corrected by cluster leverage; Cameron, Gelbach and Miller
-    (2008) for the wild cluster bootstrap; Westfall and Young (1993) for max-t.
+    $Bell2002, $Cameron2008, $MacKinnon2023, $Westfall1993
 
     Examples
     --------
@@ -117,7 +146,33 @@ class GroupTest:
     def fit(
         self, draws: int = 9999, rng: Seed = None, *, joint: bool = False, resampling: str = "auto"
     ) -> GroupResults:
-        """Estimate by least squares, and test by resampling whole subjects."""
+        """Estimate the terms, and test them by resampling whole subjects.
+
+        Parameters
+        ----------
+        draws : int
+            Random sets of signs, and resamples. If there are no more different sets of signs than
+            this, all are used, once each.
+        $rng
+        joint : bool
+            One test for each term of the formula, such as a factor of three levels or an
+            interaction, in place of one for each coefficient. It is of type II, and does not
+            depend on the reference levels.
+        resampling : {"auto", "signs", "subjects"}
+            ``"signs"`` flips them, which takes the errors to be symmetric. ``"subjects"`` also
+            draws subjects with replacement, which allows for skew and costs power. ``"auto"``
+            chooses for each term, and the summary says why.
+
+        Returns
+        -------
+        GroupResults
+            With a first dimension ``term``, followed by the family.
+
+        Raises
+        ------
+        InfeasibleTestError
+            If a term cannot be estimated in any test of the family.
+        """
         from ordpat.models.study import terms
 
         draws, joint = _checks.integer(draws, "draws", minimum=19), _checks.flag(joint, "joint")

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from ordpat import _checks
+from ordpat._docs import documented
 from ordpat._errors import InfeasibleTestWarning
 from ordpat._typing import Array, Floats, Integers, Interval, Seed, Words
 from ordpat.core.inference import multiplicity, skewness
@@ -36,13 +37,26 @@ def _resampling(values: Array) -> Array:
     return np.where(values["reason"] >= Reason.SQUARE, "subjects", "signs")
 
 
+@documented
 class GroupResults(PValueResults):
     """What `GroupTest.fit` returns: a result for each term, then for each test of the family.
 
-    For a measure ``statistic`` is t. For a test's contrasts, which are a vector, ``estimate`` is
-    the length of the coefficient, ``std_err`` the root of the summed variances and ``statistic``
-    the square of their ratio. Plots leave out the intercept unless it is all there is, and `plot`
-    also draws ``"interval"``.
+    Plots leave out the intercept unless it is all there is, and `plot` also draws ``"interval"``.
+    P-values are adjusted within each term, by default by ``"max-t"``. ``cautions`` holds those of
+    all the results behind a test.
+
+    See Also
+    --------
+    GroupTest : Describes the study.
+
+    Notes
+    -----
+    For one coefficient ``statistic`` is t. A test's contrasts and a joint term are several numbers.
+    There ``estimate`` is their size: the length of the vector of contrasts, or the root mean square
+    of what the term adds to the fitted values. ``std_err`` is the root of their summed variances,
+    and ``statistic`` is ``F = (estimate / std_err)**2``.
+
+    The intercept of Porta's and Guzik's indices is tested against 0.5, and any other against zero.
 
     Examples
     --------
@@ -71,7 +85,7 @@ class GroupResults(PValueResults):
 
     @property
     def estimate(self) -> Floats:
-        """The coefficient, by least squares."""
+        """The coefficient; for contrasts or a joint term, its size."""
         return self._field("estimate")
 
     @property
@@ -86,12 +100,12 @@ class GroupResults(PValueResults):
 
     @property
     def nsubjects(self) -> Integers:
-        """The number of subjects that each test had."""
+        """The number of subjects that entered each comparison."""
         return self._field("nsubjects")
 
     @property
     def nobs(self) -> Integers:
-        """The number of their results that it had."""
+        """The number of their observations: one for each subject and cell of the design."""
         return self._field("nobs")
 
     @property
@@ -105,7 +119,23 @@ class GroupResults(PValueResults):
         return self._field("resampling")
 
     def conf_int(self, alpha: float = 0.05) -> Interval:
-        """The t interval, on one degree of freedom fewer than subjects, as (lower, upper)."""
+        """The interval for each coefficient, which leaves out zero exactly if ``pvalue < alpha``.
+
+        Parameters
+        ----------
+        $alpha
+
+        Returns
+        -------
+        lower, upper
+            In the form of `estimate`. They do not allow for the family.
+
+        Notes
+        -----
+        It is a t interval on the degrees of freedom of Bell and McCaffrey (2002), widened for skew
+        where subjects were resampled. In the few cases where that would contradict the p-value,
+        the end nearer zero is moved just across it.
+        """
         if self._is_joint:
             raise ValueError("a joint test has no interval: fit with joint=False for each effect's")
         if self._is_vector:
@@ -117,7 +147,13 @@ class GroupResults(PValueResults):
         return self._field("lower", lower), self._field("upper", upper)
 
     def contrasts(self) -> pd.DataFrame:
-        """For a test's contrasts, the coefficient of each pattern's excess over its class mean."""
+        """For a test's contrasts, the coefficient of each pattern's excess over its class mean.
+
+        Returns
+        -------
+        DataFrame
+            A row for each term, test and pattern, with the columns ``class`` and ``estimate``.
+        """
         records = self._records
         if self._is_joint:
             raise ValueError("a joint test has no coefficients: fit with joint=False")
