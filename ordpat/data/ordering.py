@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import warn
 from ordpat._typing import Array
 
 REVERSED_NOTE = "The data were newest first and were put in time order."
 SHUFFLED_NOTE = "The data were out of order and were put in time order."
 REPEATS_NOTE = "Some samples share a time stamp, and were taken in the order given."
+_LONG_RUN, _INTERLEAVED = 20, 5  # rows in order, and cuts in them, for each step back
 Indexer = Array | slice | None  # None where nothing needs to move
 
 
@@ -66,6 +68,8 @@ def time_order(
         keys = keys[indexer]
     repeats = pieces.within(keys[1:] == keys[:-1])
     if not repeats.any():
+        if isinstance(indexer, np.ndarray):
+            _warn_of_interleaving(stamps, indexer, min(rises, falls, key=np.sum), pieces)
         return indexer, notes
     if may_repeat and not (rises.any() and falls.any()):
         return indexer, (*notes, REPEATS_NOTE)
@@ -76,3 +80,15 @@ def time_order(
         "table, use a formula with groups such as 'y ~ 1 | id'; else correct the stamps, or leave "
         "them out to keep the order of the rows"
     )
+
+
+def _warn_of_interleaving(stamps: pd.Index, indexer: Array, turns: Array, pieces: Pieces) -> None:
+    """Long runs in order that overlap in time are seldom one series that was shuffled."""
+    cuts = np.count_nonzero(pieces.within(np.abs(np.diff(indexer)) != 1))
+    if 0 < _LONG_RUN * turns.sum() < len(stamps) and cuts > _INTERLEAVED * (turns.sum() + 1):
+        warn(
+            f"the stamps turn back at {stamps[int(turns.argmax()) + 1]}, and sorting interleaves "
+            "the rows on each side. For several series in one table, use a formula with groups "
+            "such as 'y ~ 1 | id'; if the clock was reset, correct the stamps, or leave them out "
+            "to keep the order of the rows"
+        )

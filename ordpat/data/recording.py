@@ -11,9 +11,10 @@ from ordpat._typing import Array
 from ordpat.data.layout import Layout
 
 # What read_series leaves in a frame's attrs: notes for the summary, the name of an index that it
-# knows to be time, and whether that index rightly repeats itself.
+# knows to be time, whether that index rightly repeats itself, and the columns that may hold
+# several series, with the number of rows, so that a selection of rows is not accused.
 NOTES_ATTRIBUTE, TIME_ATTRIBUTE = "ordpat_notes", "ordpat_time"
-REPEATS_ATTRIBUTE = "ordpat_repeats"
+REPEATS_ATTRIBUTE, MIXTURES_ATTRIBUTE = "ordpat_repeats", "ordpat_mixtures"
 
 
 @dataclass(frozen=True)

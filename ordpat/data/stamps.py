@@ -1,6 +1,5 @@
 """Which labels are time stamps. Containers and files share these rules."""
 
-import contextlib
 import re
 import warnings
 from collections.abc import Hashable
@@ -10,10 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ordpat.data.durations import unit_named
+from ordpat.data.periods import first_day, period_unit
 
 _DATE_NAME = r"date|datum|fecha|date[ _]?time|time[ _]?stamp"
 _CLOCK_NAME = r"year|time"
 _LOOSE_NAME = r"t|times|dates|years|time[ _]?stamps|unix([ _]?time(stamp)?)?|epoch[ _]?time"
+_TIME_WORD = re.compile(
+    r"(?<![a-z])(time|date|epoch|unix|ts|year|yr|yy|yyyy|m?jd|day|timestamps?|period|month|quarter"
+    r"|week|yyyymm|zeit|jahr|monat)(?![a-z])"
+)
+_YEAR = r"(?<!\d)((?:19|20)\d\d)(?!\d)"
+# Years, 202401, Julian dates, and dates with minutes or seconds, as 202401311200.
+_DATE_RANGES = (1700, 2100), (170_000, 210_000), (2.4e6, 2.5e6), (1.7e11, 2.1e11), (1.7e13, 2.1e13)
 _UNIX_SECONDS = 0.9e9, 2.2e9  # the years 1998 to 2039
 _TEXT_DATE = re.compile(r"\d+[-/. ]+\w+[-/. ]+\d+|[a-z]{3,9}\.? ?[\d-]+,? ?\d+|\d+:\d\d", re.I)
 
@@ -40,6 +47,28 @@ def names_clock(name: Hashable) -> bool:
 def names_time(name: Hashable) -> bool:
     """Any name that suggests time."""
     return bool(re.fullmatch(f"{_DATE_NAME}|{_CLOCK_NAME}|{_LOOSE_NAME}", _split_name(name)[0]))
+
+
+def hints_at_time(name: Hashable) -> bool:
+    """Also a name with a word of time in it, such as "openTime"."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()
+    return names_time(name) or bool(_TIME_WORD.search(words))
+
+
+def may_be_time(name: Hashable, sample: pd.Index) -> bool:
+    """Numbers or text that were not taken as time, and whose name or values suggest it."""
+    if sample.dtype.kind in "iuf":
+        in_range = any(low <= sample.min() and sample.max() < high for low, high in _DATE_RANGES)
+        return hints_at_time(name) or in_range or bool(unix_unit(sample))
+    if sample.inferred_type != "string" or sample.nunique() < 3:
+        return False
+    years = sample.str.extract(_YEAR, expand=False)
+    is_dated = years.notna().mean() > 0.9 and sample.str.len().max() < 40
+    return bool(is_dated or (hints_at_time(name) and np.mean(sample.str.contains(r"\d")) > 0.9))
+
+
+def runs_backward(sample: pd.Index) -> bool:
+    return len(sample) > 2 and sample.is_monotonic_decreasing and not sample.is_monotonic_increasing
 
 
 def unit_in_name(name: Hashable) -> str | None:
@@ -104,11 +133,15 @@ def is_cftime(labels: pd.Index) -> bool:
 
 
 def _from_iso(texts: pd.Index) -> pd.Index | None:
-    """The one spelling that cannot be misread."""
+    """The spellings that cannot be misread: ISO 8601, and periods such as 2020M12."""
     first = texts.dropna()[0]
-    if re.fullmatch(r"\d{4}-?Q[1-4]", first):
-        with contextlib.suppress(ValueError):
-            return pd.PeriodIndex(texts, freq="Q")
+    if unit := period_unit(first):
+        codes, distinct = pd.factorize(texts)
+        days = [first_day(x) if period_unit(x) == unit else None for x in distinct]
+        if None in days:
+            return None
+        dates = pd.to_datetime([*days, None])[codes]
+        return dates.to_period(unit) if unit in "MQW" else dates
     if not re.match(r"\s*(\d{4}[-/]\d\d|\d{8}T\d)", first):
         return None
     offsets = texts.dropna().str.extract(r"[T ][\d:.]+ ?(Z|[+-]\d\d(?::?\d\d)?)\s*$", expand=False)
@@ -121,16 +154,19 @@ def _from_iso(texts: pd.Index) -> pd.Index | None:
 
 
 def may_be_unordered_dates(labels: pd.Index) -> bool:
-    """Whether these are dates in a doubtful spelling that no reading puts in order."""
+    """Whether these may be dates in a doubtful spelling that no reading puts in order."""
     if labels.inferred_type == "time":
         return not labels.is_monotonic_increasing
-    if labels.inferred_type != "string" or not _TEXT_DATE.match(str(labels[0])):
+    some = pd.Index(np.asarray(labels[:: len(labels) // 500 + 1])).dropna()
+    if some.inferred_type != "string":
         return False
-    some = labels[:: len(labels) // 500 + 1]
+    is_suspect = may_be_time(labels.name, some)
+    if not (is_suspect or _TEXT_DATE.match(str(labels[0]))):
+        return False
     with warnings.catch_warnings(action="ignore"):
         readings = [
             pd.to_datetime(some, format="mixed", dayfirst=dayfirst, errors="coerce", utc=True)
             for dayfirst in (False, True)
         ]
     dates = [reading.dropna() for reading in readings if reading.notna().mean() > 0.9]
-    return bool(dates) and not any(reading.is_monotonic_increasing for reading in dates)
+    return (is_suspect or bool(dates)) and not any(x.is_monotonic_increasing for x in dates)

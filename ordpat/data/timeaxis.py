@@ -12,6 +12,7 @@ from ordpat import _checks
 from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data import stamps as kinds
+from ordpat.data.clockchange import without_clock_changes
 from ordpat.data.durations import (
     NANOSECONDS,
     SECOND,
@@ -52,6 +53,7 @@ class TimeAxis:
             stamps = replace(stamps, labels=labels, name=name, gaps=gaps)
         ordered = None if labels is None else _as_time(labels, stamps.is_time)
         if ordered is not None:
+            ordered = without_clock_changes(ordered, pieces)
             indexer, notes = time_order(ordered, pieces, stamps.may_repeat)
             labels = ordered if indexer is None else ordered[indexer]
             units = units or kinds.unit_in_name(stamps.name)
@@ -248,11 +250,17 @@ def _taken_as_given(labels: pd.Index, pieces: Pieces) -> tuple[str, ...]:
     if labels.dtype.kind in "iu" and isinstance(labels.dtype, np.dtype):
         if labels.is_monotonic_increasing:
             return ()
+        is_rows = isinstance(labels, pd.RangeIndex) and labels.name is None
+        if not is_rows and kinds.runs_backward(labels) and kinds.may_be_time(labels.name, labels):
+            warn(
+                "the index looks like time and runs backward, yet the rows are taken as they are: "
+                "use sort_index()"
+            )
         return (_UNSORTED_NOTE,) * bool(pieces.within(labels[1:] < labels[:-1]).any())
     stop = pieces.starts[1] if len(pieces.starts) > 1 else len(labels)
     if stop and kinds.may_be_unordered_dates(labels[:stop]):
         warn(
-            f"the index holds text such as {str(labels[0])!r} that seems to be dates out of "
+            f"the index holds text such as {str(labels[0])!r} that may be dates out of "
             "order, yet the rows are taken as they are: convert it with "
             "pandas.to_datetime(..., format=...)"
         )

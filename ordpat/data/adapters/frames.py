@@ -11,7 +11,9 @@ from ordpat._errors import warn
 from ordpat.data.adapters import arrays
 from ordpat.data.gaps import marked_gaps
 from ordpat.data.layout import Layout
+from ordpat.data.mixtures import Mixtures, mixtures_in, report_mixtures
 from ordpat.data.recording import (
+    MIXTURES_ATTRIBUTE,
     NOTES_ATTRIBUTE,
     REPEATS_ATTRIBUTE,
     TIME_ATTRIBUTE,
@@ -19,7 +21,7 @@ from ordpat.data.recording import (
     Recording,
     Stamps,
 )
-from ordpat.data.stamps import as_stamps, names_time
+from ordpat.data.stamps import as_stamps, hints_at_time, may_be_time, names_time, runs_backward
 from ordpat.data.values import as_values, stack_values
 
 
@@ -35,6 +37,8 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
         raise ValueError("pool must be the axis of trials, not the time axis")
     if isinstance(data, pd.DataFrame):
         data = _indexed_by_time(data)
+    names = [data.name] if isinstance(data, pd.Series) else list(data.columns)
+    report_mixtures(mixtures_of(data, names), may_refuse=True)
     if isinstance(data, pd.Series):
         values, channels = as_values(data, what)[None], Layout("pandas", name=data.name)
     elif axes.pool is not None:
@@ -51,6 +55,15 @@ def stamps_of(labels: pd.Index, attrs: dict[Hashable, Any]) -> Stamps:
     is_time = labels.name is not None and attrs.get(TIME_ATTRIBUTE) == labels.name
     may_repeat, gaps = is_time and REPEATS_ATTRIBUTE in attrs, marked_gaps(labels.name, attrs)
     return Stamps(labels, labels.name, is_time, may_repeat=may_repeat, gaps=gaps)
+
+
+def mixtures_of(data: pd.Series | pd.DataFrame, names: list[Any]) -> Mixtures:
+    """By its columns of labels, or those that `read_series` saw. Repeats have their own error."""
+    rows, found = data.attrs.get(MIXTURES_ATTRIBUTE, (None, {}))
+    if rows == len(data):
+        return {name: found[name] for name in names if name in found}
+    found = mixtures_in(data, names) if isinstance(data, pd.DataFrame) and len(data) else {}
+    return {} if found and data.index.dtype.kind in "Mm" and data.index.has_duplicates else found
 
 
 def date_columns(frame: pd.DataFrame) -> list[Hashable]:
@@ -75,8 +88,8 @@ def _indexed_by_time(frame: pd.DataFrame) -> pd.DataFrame:
         )
     if dates:
         return frame.set_index(dates[0])
-    for name in frame.columns[[names_time(name) for name in frame.columns]].unique():
-        if is_unsorted_clock(frame[name]):
+    for position, name in enumerate(frame.columns):
+        if (position == 0 or hints_at_time(name)) and is_unsorted_clock(frame.iloc[:, position]):
             warn(
                 f"the rows are taken as they are, not in the order of {name!r}: make it the index, "
                 f"or use from_formula with time={name!r}"
@@ -84,9 +97,16 @@ def _indexed_by_time(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def is_unsorted_clock(column: Any) -> bool:
-    """Numbers that are out of order and, unlike reaction times, evenly spaced for the most part."""
-    if column.ndim > 1 or column.dtype.kind not in "iuf" or column.is_monotonic_increasing:
+def is_unsorted_clock(column: pd.Series) -> bool:
+    """Numbers that may be time and run backward, or that are named as time and out of order.
+
+    Unlike reaction times, those of a clock are evenly spaced for the most part.
+    """
+    if column.dtype.kind not in "iuf" or column.is_monotonic_increasing:
+        return False
+    if column.is_monotonic_decreasing and runs_backward(values := pd.Index(column)):
+        return may_be_time(column.name, values)
+    if not names_time(column.name):
         return False
     steps = np.diff(np.sort(column.dropna().to_numpy(np.float64)))
     usual = np.median(steps) if len(steps) else 0

@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._typing import Array
+from ordpat.data.adapters.frames import mixtures_of
 from ordpat.data.formulas.evaluation import Rows, responses, usable_scope
-from ordpat.data.formulas.parsing import parse
+from ordpat.data.formulas.parsing import ParsedFormula, parse
 from ordpat.data.formulas.regression import residuals
 from ordpat.data.formulas.rows import (
     as_table,
+    first_piece,
     grouped,
     refuse_missing,
     time_stamps,
     warn_of_unused_time,
 )
 from ordpat.data.layout import Layout
+from ordpat.data.mixtures import report_mixtures
 from ordpat.data.recording import NOTES_ATTRIBUTE, Axes
 from ordpat.data.residuals import RESIDUALS_NOTE
 from ordpat.data.sample import Sample
@@ -73,4 +77,12 @@ def from_formula(
         notes=tuple(dict.fromkeys(notes)),
     )
     sample.check("skip", f"formula {formula!r}")  # the first difference is missing by design
+    _warn_of_mixtures(table, parsed, first_piece(order, pieces))
     return sample
+
+
+def _warn_of_mixtures(table: pd.DataFrame, parsed: ParsedFormula, rows: Array) -> None:
+    """In the first group. Labels that the formula names have been thought of."""
+    names = [name for name in table.columns if name in parsed.variables]
+    found = mixtures_of(table.iloc[rows], names).items()
+    report_mixtures({k: v for k, v in found if v[0] not in parsed.variables}, may_refuse=False)

@@ -14,7 +14,7 @@ from ordpat.data.adapters.frames import date_columns, is_unsorted_clock, stamps_
 from ordpat.data.formulas.parsing import ParsedFormula
 from ordpat.data.ordering import WHOLE, Pieces
 from ordpat.data.recording import Stamps
-from ordpat.data.stamps import as_numbers, as_stamps, names_time
+from ordpat.data.stamps import as_numbers, as_stamps, hints_at_time, may_be_unordered_dates
 
 
 def as_table(
@@ -85,21 +85,24 @@ def grouped(table: pd.DataFrame, keys: list[Any]) -> tuple[Array, Pieces]:
     return order, Pieces(starts, labels)
 
 
+def first_piece(order: Array, pieces: Pieces) -> Array:
+    return order[: np.append(pieces.starts, len(order))[1]]
+
+
 def warn_of_unused_time(table: pd.DataFrame, order: Array, pieces: Pieces) -> None:
-    dates = date_columns(table)
+    dates, first = date_columns(table), first_piece(order, pieces)
     for position, name in enumerate(table.columns):
-        if name not in dates and not names_time(name):
-            continue
-        column = table.iloc[order, position]
-        if name in dates:
-            stamps = as_stamps(pd.Index(column))
-            is_unsorted = stamps is not None and bool(pieces.within(stamps[1:] < stamps[:-1]).any())
+        column, advice = table.iloc[:, position], f"pass time={name!r}"
+        if name in dates and (stamps := as_stamps(pd.Index(column.iloc[order]))) is not None:
+            is_unsorted = bool(pieces.within(stamps[1:] < stamps[:-1]).any())
+        elif column.dtype.kind == "O":
+            is_unsorted = may_be_unordered_dates(pd.Index(column.iloc[first]))
+            advice = f"it may be time, so convert it with pandas.to_datetime and {advice}"
         else:
-            is_unsorted = is_unsorted_clock(column.iloc[: np.append(pieces.starts, len(order))[1]])
+            is_suspect = position == 0 or hints_at_time(name)
+            is_unsorted = is_suspect and is_unsorted_clock(column.iloc[first])
         if is_unsorted:
-            warn(
-                f"the rows are taken as they are, not in the order of {name!r}: pass time={name!r}"
-            )
+            warn(f"the rows are taken as they are, not in the order of {name!r}: {advice}")
             return
 
 
