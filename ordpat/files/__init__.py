@@ -1,19 +1,15 @@
 """Reading users' files."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from ordpat import _checks
 from ordpat.data.durations import NANOSECONDS, unit_named
-from ordpat.files.bytes import source
-from ordpat.files.bytes.decoding import decode
 from ordpat.files.cells import spelling
-from ordpat.files.formats.edf import read_edf
-from ordpat.files.formats.edfheader import is_edf
-from ordpat.files.formats.text import read_text
-from ordpat.files.options import TextOptions
+from ordpat.files.formats import read_file
+from ordpat.files.options import Options
 from ordpat.files.selection import Selection
 
 
@@ -31,7 +27,9 @@ def read_series(
     na_values: str | float | Iterable[str | float] = (),
     encoding: str | None = None,
     time_unit: str | None = None,
-    transpose: bool = False,
+    transpose: bool | None = None,
+    sheet: str | None = None,
+    stack: bool | Literal["auto"] = False,
 ) -> pd.DataFrame:
     """Read delimited text, compressed or not, or an EDF or BDF recording.
 
@@ -88,7 +86,8 @@ def read_series(
     extra = [na_values] if isinstance(na_values, str | int | float) else na_values
     if time_unit is not None and unit_named(time_unit) is None:
         raise ValueError(f"time_unit must be one of {', '.join(NANOSECONDS)}, not {time_unit!r}")
-    options = TextOptions(
+    options = Options(
+        time,
         sep,
         None if decimal is None else _checks.choice(decimal, "decimal", (".", ",")),
         None if dayfirst is None else _checks.flag(dayfirst, "dayfirst"),
@@ -96,12 +95,10 @@ def read_series(
         None if header is None else _checks.flag(header, "header"),
         _checks.integer(skip_rows, "skip_rows", minimum=0),
         spelling.MISSING | {str(value).strip().lower() for value in extra},
+        encoding,
         unit_named(time_unit),
-        _checks.flag(transpose, "transpose"),
+        None if transpose is None else _checks.flag(transpose, "transpose"),
+        sheet,
+        stack if stack == "auto" else _checks.flag(stack, "stack"),
     )
-    with source.opened(path) as content:
-        if not isinstance(content, str) and is_edf(content):
-            if time not in (None, "time") or options != TextOptions() or encoding:
-                raise ValueError("the file is EDF or BDF, so only columns (--column) applies to it")
-            return read_edf(content, columns)
-        return read_text(decode(content, encoding), columns, time, options)
+    return read_file(path, columns, options)

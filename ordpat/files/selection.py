@@ -25,10 +25,10 @@ def select(names: list[str], columns: Selection) -> list[str]:
     return list(dict.fromkeys(find(names, name) for name in wanted))
 
 
-def find(names: list[str], wanted: str) -> str:
+def find(names: list[str], wanted: str, what: str = "column") -> str:
     """The name itself, else the only one that differs in case, else a position counted from 1."""
     if not isinstance(wanted, str):
-        raise TypeError(f"columns are named by strings, not {wanted!r}: choose from {names}")
+        raise TypeError(f"{what}s are named by strings, not {wanted!r}: choose from {names}")
     if wanted in names:
         if f"{wanted}.1" in names:
             warn(
@@ -42,5 +42,5 @@ def find(names: list[str], wanted: str) -> str:
     if is_position and not any(name.isdecimal() for name in names):
         return names[int(wanted) - 1]
     if len(holding := [x for x in names if f" {wanted.casefold()} " in f" {x.casefold()} "]) > 1:
-        raise ValueError(f"the column {wanted!r} is ambiguous: choose from {holding}")
-    raise ValueError(f"the file has no column {wanted!r}: choose from {names}")
+        raise ValueError(f"the {what} {wanted!r} is ambiguous: choose from {holding}")
+    raise ValueError(f"the file has no {what} {wanted!r}: choose from {names}")

@@ -80,7 +80,7 @@ def assert_both_ways_agree(content, monkeypatch, **options):
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_usual_layouts_take_the_compiled_parser(name, monkeypatch):
     assert_both_ways_agree(LAYOUTS[name], monkeypatch)
-    monkeypatch.setattr(text, "SplitBody", None)
+    monkeypatch.setattr(text, "Body", None)
     frame = outcome(LAYOUTS[name])[0]
     assert len(frame) == N
     if name in ("plain", "german", "quoted", "row numbers", "preamble"):

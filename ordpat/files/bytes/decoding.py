@@ -104,7 +104,7 @@ def decode(content: Bytes | str, encoding: str | None) -> Text:
         has_lone_returns = False
         for block in text.blocks():
             if b"\0" in block:
-                raise ValueError("the file is neither text nor EDF/BDF: export it as CSV")
+                raise ValueError("the file is neither text nor a known format: export it as CSV")
             if not block.isascii():
                 block.decode(encoding)
             has_lone_returns |= b"\r" in block and _has_lone_return(block)

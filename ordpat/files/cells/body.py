@@ -10,6 +10,7 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.files.bytes.decoding import Text
 from ordpat.files.cells import spelling
+from ordpat.files.cells.columns import Body
 from ordpat.files.cells.scanning import UnusualBodyError, scan
 from ordpat.files.layout.dialect import WHITESPACE, delimiter
 from ordpat.files.layout.table import Table
@@ -27,7 +28,7 @@ if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
     _ALWAYS["float_precision"] = "round_trip"  # their default can be off in the last digits
 
 
-class ParsedBody:
+class ParsedBody(Body):
     def __init__(self, text: Text, table: Table, missing: Collection[str]) -> None:
         if not table.sep.isascii():
             raise UnusualBodyError
@@ -38,12 +39,10 @@ class ParsedBody:
         scans = self._scans.values()
         self.has_points = any(found.has_points for found in scans)
         firsts = np.cumsum([text.first_line, *(found.nlines for found in scans)])
-        self.lines: Any = range(firsts[0], firsts[-1])
-        if any(len(found.skipped) for found in scans):
-            skipped = [first + found.skipped for first, found in zip(firsts, scans, strict=False)]
-            self.lines = np.setdiff1d(
-                np.arange(firsts[0], firsts[-1]), np.concatenate(skipped), True
-            )
+        self.lines = range(firsts[0], firsts[-1])
+        skipped = np.concatenate([at + x.skipped for at, x in zip(firsts, scans, strict=False)])
+        if len(skipped):
+            self.lines = np.delete(np.arange(firsts[0], firsts[-1]), skipped - firsts[0])
 
     def load(self, indices: Collection[int], decimal: str) -> None:
         shape, self._decimal = self._table.shape, decimal

@@ -2,52 +2,33 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ordpat._typing import Array
 
 
-class Body(Protocol):
-    @property
-    def lines(self) -> Array:
-        """The number in the file of each row's line."""
+class Body:
+    """The rows of a table, split into cells. Subclasses have quicker ways to whole columns."""
 
-    @property
-    def has_points(self) -> bool: ...
+    has_points = True  # whether a number may hold a point that separates thousands
+
+    def __init__(self, rows: Any, lines: Any) -> None:
+        self._rows, self.lines = rows, lines  # the number in the file of each row's line
 
     def load(self, indices: Collection[int], decimal: str) -> None:
         """Read these columns in one pass. Others cost a pass each."""
 
-    def cells(self, index: int) -> Array: ...
+    def cells(self, index: int) -> Array:
+        return np.array([row[index] for row in self._rows], dtype=object)
 
     def letters(self, index: int) -> Array | None:
         """The cells as an array of ASCII bytes, if they are at hand in that form."""
 
-    def parsed(self, index: int) -> Array | None:
-        """The numbers, if a compiled parser has found nothing but plain ones."""
-
-
-@dataclass(frozen=True, eq=False)
-class SplitBody:
-    """Cells that are at hand already."""
-
-    rows: Sequence[Sequence[str]]
-    lines: Array
-    has_points = True
-
-    def load(self, indices: Collection[int], decimal: str) -> None:
-        pass
-
-    def cells(self, index: int) -> Array:
-        return np.array([row[index] for row in self.rows], dtype=object)
-
-    def letters(self, index: int) -> None:
-        return None
-
-    def parsed(self, index: int) -> None:
-        return None
+    def parsed(self, index: int) -> Any:
+        """The numbers or an index of the times, if they need no more reading. Else None."""
 
 
 @dataclass(eq=False)
@@ -58,13 +39,10 @@ class Column:
     sample: Sequence[str]  # in order, from the first cell to the last
     body: Body
     index: int
-    _cells: Array | None = None
 
-    @property
+    @cached_property
     def cells(self) -> Array:
-        if self._cells is None:
-            self._cells = self.body.cells(self.index)
-        return self._cells
+        return self.body.cells(self.index)
 
     @property
     def letters(self) -> Array | None:
@@ -77,7 +55,7 @@ class Column:
         return np.fromiter(map(len, self.cells), np.int64)
 
     @property
-    def parsed(self) -> Array | None:
+    def parsed(self) -> Any:
         return self.body.parsed(self.index)
 
     @property
@@ -85,7 +63,7 @@ class Column:
         return self.body.lines
 
     def with_cells(self, cells: Array, lines: Array) -> "Column":
-        return replace(self, sample=list(cells), body=SplitBody((), lines), _cells=cells)
+        return replace(self, sample=list(cells), body=Body(cells[:, None], lines), index=0)
 
     def complain(self, row: int, problem: str) -> ValueError:
         return ValueError(

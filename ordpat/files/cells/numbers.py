@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import warn
 from ordpat.files.cells import spelling
 from ordpat.files.cells.columns import Column
 from ordpat.files.layout.dialect import spread
@@ -58,6 +59,8 @@ def read_numbers(
             max(".,", key=votes.count) if votes else elsewhere or _usual_mark(column, present, sep)
         )
     pattern, thousands = _SPELLINGS[decimal], _THOUSANDS[decimal]
+    if flagged := next(filter(spelling.FLAG.search, distinct), None):
+        warn(f"flags after the numbers of {column.name!r}, as in {flagged!r}, were passed over")
     plain = []
     for code, text in enumerate(texts):
         if text is not None and not pattern.fullmatch(text):

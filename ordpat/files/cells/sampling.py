@@ -8,14 +8,14 @@ from ordpat.files.cells.body import ParsedBody
 from ordpat.files.cells.scanning import UnusualBodyError
 from ordpat.files.layout.dialect import COMMENT, split_rows
 from ordpat.files.layout.table import Table, find_table
-from ordpat.files.options import TextOptions
+from ordpat.files.options import Options
 
 SHORT = 1 << 12  # bytes; up to here, setting up the compiled parser costs more than it saves
 _HEAD_LINES = (40, 1000)  # the second for long preambles
 _PROBES, _TAIL_LINES = 60, 24
 
 
-def sampled_table(text: Text, options: TextOptions) -> tuple[Table, ParsedBody]:
+def sampled_table(text: Text, options: Options) -> tuple[Table, ParsedBody]:
     """Raises `UnusualBodyError` unless the whole body is as the sample suggests."""
     for count in _HEAD_LINES:
         try:
@@ -25,7 +25,7 @@ def sampled_table(text: Text, options: TextOptions) -> tuple[Table, ParsedBody]:
     raise UnusualBodyError
 
 
-def _from_sample(text: Text, options: TextOptions, head_lines: int) -> tuple[Table, ParsedBody]:
+def _from_sample(text: Text, options: Options, head_lines: int) -> tuple[Table, ParsedBody]:
     head, counted = [text.start], 0
     while counted < head_lines and head[-1] < text.stop:
         head.append(text.line_end(head[-1]))
@@ -43,14 +43,14 @@ def _from_sample(text: Text, options: TextOptions, head_lines: int) -> tuple[Tab
     table = find_table(
         split_rows(lines, text.first_line, options.sep, options.decimal),
         options.header,
-        options.missing,
+        options.na_values,
     )
 
     first, last = (row.line - text.first_line for row in (table.body[0], table.body[-1]))
     if first >= len(head) - 1 - head_lines // 4 or last < len(starts) - len(tail):
         raise UnusualBodyError
     rows = text.between(starts[first], text.line_end(starts[last]))
-    body = ParsedBody(rows, table, options.missing)
+    body = ParsedBody(rows, table, options.na_values)
     shift = int(body.lines[-1]) - table.body[-1].line
     return replace(
         table, footer=[row._replace(line=row.line + shift) for row in table.footer]

@@ -1,6 +1,8 @@
 """The names of the columns, from the lines above the data."""
 
 import re
+from itertools import takewhile
+from typing import Any
 
 from ordpat.files.cells import spelling
 from ordpat.files.layout.dialect import WHITESPACE, Row, Rows, split
@@ -21,6 +23,9 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
     if not named:
         return [""] * width
     best = max(reversed(named), key=lambda names: len(set(names) - {""}))
+    block = [*takewhile(bool, (_fitted(row.cells, width) for row in reversed(above)))][::-1]
+    if _words(fullest := max(block, key=_words, default=best)) > _words(best):
+        return _unique(fullest)  # rows of details, such as the time of download, lie below it
     names = list(best)
     for other in (row for row in named if row is not best):
         filled = _spread_right(other)
@@ -34,6 +39,10 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
     if len(rows) > 2 and rows[-1][0] and not any(rows[-1][1:]):
         names[0] = rows[-1][0]  # below several rows of names, pandas gives the index a row
     return _unique(names)
+
+
+def _words(names: Any) -> int:
+    return len({x for x in names[1:] if not _UNIT.fullmatch(x) and spelling.kind(x) != "date"})
 
 
 def _fitted(names: list[str], width: int) -> list[str] | None:

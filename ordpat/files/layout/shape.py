@@ -43,6 +43,12 @@ class Shape:
     def fits(self, row: Row) -> bool:
         return len(row.cells) >= self.width and not any(row.cells[self.width :])
 
+    def has_remark(self, row: Row) -> bool:
+        """A whole row, and then words alone, such as "Provisional"."""
+        more = row.cells[self.width :]
+        is_whole = any(more) and self.is_clean(row._replace(cells=row.cells[: self.width]))
+        return is_whole and self.kinds[-1] == "number" and not self.has_value(Row(0, more))
+
     def typed_kinds(self, row: Row) -> list[str]:
         padded = row.cells + [""] * self.width
         return [spelling.kind(padded[i], self.missing) for i in self.typed]

@@ -31,6 +31,11 @@ class Table:
                 "column's name and the line above as a title. If it stands for a missing value, "
                 "list it in na_values (--na-values)"
             )
+        if remarks := [row for row in self.body if not self.shape.fits(row)]:
+            found.append(
+                f"words after the last column were left out of {len(remarks)} line(s), the first "
+                f"being {remarks[0].cells[-1][:60]!r} in line {remarks[0].line}"
+            )
         if self.footer:
             first, *rest = self.footer
             more = f", as are {len(rest)} more after it" * bool(rest)
@@ -51,7 +56,7 @@ def find_table(parsed: Rows, header: bool | None, missing: Collection[str]) -> T
     if not body:
         raise ValueError("the file has no rows of data: check its separator and header")
     for row in body:
-        if not shape.fits(row):
+        if not (shape.fits(row) or shape.has_remark(row)):
             raise ValueError(
                 f"line {row.line} has {len(row.cells)} field(s) where the table has {shape.width}, "
                 f"starting {row.cells[0][:40]!r}: correct the line, or name the separator (--sep)"
@@ -63,10 +68,8 @@ def find_table(parsed: Rows, header: bool | None, missing: Collection[str]) -> T
                 f"line {row.line} repeats the header, as where files were joined: split the file "
                 "there or, if the data go on without a break, remove the line"
             )
-    names = [""] * shape.width
-    if start:
-        names = names_from_rows(rows[:start], shape.width)
-    elif header is not False and shape.width > 1:
+    names = names_from_rows(rows[:start], shape.width)
+    if not any(names) and header is not False and shape.width > 1:
         names = names_from_comments(parsed, body[0], shape.width)
     is_padded = any(f"{parsed.sep} " in line or line[:1] == " " for line in spread(parsed.lines))
     return Table(shape, parsed.sep, is_padded, names, rows[:start], body, rows[start + len(body) :])

@@ -47,10 +47,12 @@ def transposed(parsed: Rows, header: bool | None, missing: Collection[str]) -> R
     table = find_table(parsed, header, missing)
     axis = _time_row(table)
     series = [row.cells for row in table.body if row is not axis]
-    kinds = table.shape.kinds
     times = {} if axis is None else _times(axis.cells)
-    places = list(times) or [i for i, kind in enumerate(kinds) if kind != "text"]
-    labels = [[row[i] for row in series] for i in range(min(places))]
+    numeric = [i for i, kind in enumerate(table.shape.kinds) if kind != "text"]
+    places = list(times) or range(numeric[0], numeric[-1] + 1)
+    if lost := [i + 1 for i in range(places[0], table.shape.width) if i not in places]:
+        warn(f"the columns at positions {lost} are no points in time, and were left out")
+    labels = [[row[i] for row in series] for i in range(places[0])]
     names = next((own for own in labels if len(set(own) - {""}) == len(series)), None)
     names = names or [" ".join(filter(None, own)) for own in zip(*labels, strict=True)]
     names = [name or f"V{i + 1}" for i, name in zip_longest(range(len(series)), names)]

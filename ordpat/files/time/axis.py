@@ -1,29 +1,27 @@
-"""Finding a table's time axis, and putting the rows in its order."""
+"""Finding and reading a table's time axis."""
 
 import re
+import shlex
 from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import warn
 from ordpat._typing import Array
-from ordpat.data.ordering import REVERSED_NOTE, SHUFFLED_NOTE, Indexer, time_order
-from ordpat.data.stamps import names_clock, names_dates, unit_in_name
+from ordpat.data import stamps
+from ordpat.data.adapters.frames import is_unsorted_clock
+from ordpat.data.periods import period_unit
+from ordpat.data.stamps import hints_at_time, names_clock, names_dates, unit_in_name, unix_unit
 from ordpat.files.cells.columns import Column
-from ordpat.files.options import TextOptions
+from ordpat.files.options import Options
 from ordpat.files.selection import find
-from ordpat.files.time.calendars import finer_columns
+from ordpat.files.time.calendars import finer_columns, sampled_numbers
 from ordpat.files.time.dates import read_dates
 
 Numbers = Callable[[Column], Any]
-_COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-
-
-def may_be_time(column: Column, time: str | bool | None) -> bool:
-    """Worth reading along with the chosen columns."""
-    is_named = names_dates(column.name) or names_clock(column.name) or column.name == time
-    return time is not False and (is_named or column.kind in ("date", "clock"))
+_COMPACT_DATE = r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 
 
 def time_columns(
@@ -33,6 +31,8 @@ def time_columns(
     if time is False:
         return []
     dates, clocks = ([c for c in table if c.kind == kind] for kind in ("date", "clock"))
+    periods = [column for column in dates if period_unit(column.sample[0])]  # often just labels
+    dates = [column for column in dates if column not in periods]
     if isinstance(time, str):
         name = find([column.name for column in table], time)
         candidates = [column for column in table if column.name == name]
@@ -40,6 +40,7 @@ def time_columns(
         candidates = dates or [c for c in table if names_dates(c.name) and len(table) > 1]
         candidates = candidates or [c for c in clocks if c.sample[0].count(":") == 2]
         candidates = candidates or [c for c in table if _counts_time(c, table, numbers)]
+        candidates = candidates or periods or [c for c in table if is_unix_time(c, table)][:1]
     if len(candidates) > 1:
         raise ValueError(
             f"several columns could be the time axis, {[c.name for c in candidates]}: "
@@ -58,14 +59,22 @@ def _counts_time(column: Column, table: list[Column], numbers: Numbers) -> bool:
     if column.kind != "number" or len(table) == 1:
         return False
     if not names_clock(column.name):
-        return _is_compact_date(column)
+        return _holds_for_all(column, _COMPACT_DATE)
     values = pd.Index(numbers(column)).dropna()
     return values.is_unique and (values.is_monotonic_increasing or values.is_monotonic_decreasing)
 
 
+def is_unix_time(column: Column, table: list[Column]) -> bool:
+    if column.kind != "number" or len(table) == 1 or not hints_at_time(column.name):
+        return False
+    values = sampled_numbers(column)
+    runs_one_way = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    return bool(unix_unit(values)) and runs_one_way and values[0] != values[-1]
+
+
 def is_missing(column: Column, missing: Collection[str]) -> Array:
     if column.parsed is not None:
-        return np.isnan(column.parsed)
+        return pd.isna(column.parsed)
     lengths = column.lengths
     short = np.flatnonzero(lengths <= max(map(len, missing)))
     found = np.zeros(len(lengths), bool)
@@ -74,10 +83,10 @@ def is_missing(column: Column, missing: Collection[str]) -> Array:
     return found
 
 
-def read_time(columns: list[Column], options: TextOptions, numbers: Numbers) -> pd.Index:
+def read_time(columns: list[Column], options: Options, numbers: Numbers) -> pd.Index:
     column = columns[0]
     for part in columns:
-        if (absent := is_missing(part, options.missing)).any():
+        if (absent := is_missing(part, options.na_values)).any():
             raise part.complain(
                 int(absent.argmax()), "is no time stamp: fill it in, or remove the line"
             )
@@ -88,8 +97,10 @@ def read_time(columns: list[Column], options: TextOptions, numbers: Numbers) -> 
             f"time_unit (--time-unit) is for numbers, and {column.name!r} holds "
             f"{column.sample[0]!r}: leave it out"
         )
+    if isinstance(column.parsed, pd.Index):
+        return column.parsed
     if not options.time_unit:
-        if column.kind != "number" or _is_compact_date(column) or options.date_format:
+        if column.kind != "number" or _holds_for_all(column, _COMPACT_DATE) or options.date_format:
             return read_dates(column, options.dayfirst, options.date_format)
         if names_dates(column.name) and _may_be_packed_dates(column, numbers):
             raise column.complain(
@@ -106,64 +117,42 @@ def read_time(columns: list[Column], options: TextOptions, numbers: Numbers) -> 
     return pd.Index(numbers(column))
 
 
-def _holds_for_all(column: Column, pattern: re.Pattern[str], first: int = 0) -> bool:
-    return all(map(pattern.fullmatch, column.sample[first:])) and all(
-        map(pattern.fullmatch, column.cells[first:])
-    )
-
-
-def _is_compact_date(column: Column) -> bool:
-    return _holds_for_all(column, _COMPACT_DATE)
+def _holds_for_all(column: Column, pattern: str, first: int = 0) -> bool:
+    fits = re.compile(pattern).fullmatch
+    return all(map(fits, column.sample[first:])) and all(map(fits, column.cells[first:]))
 
 
 def _may_be_packed_dates(column: Column, numbers: Numbers) -> bool:
     """Such as 31012024 or 1.2024, which would sort wrongly as numbers."""
-    if _holds_for_all(
-        column, re.compile(r"(?=.{6})([0-3]?\d[0-3]\d(19|20)?\d\d|\d\d?\.(19|20)\d\d)"), 1
-    ):
+    if _holds_for_all(column, r"(?=.{6})([0-3]?\d[0-3]\d(19|20)?\d\d|\d\d?\.(19|20)\d\d)", 1):
         return True
     values = pd.Index(numbers(column))
     runs_one_way = values.is_monotonic_increasing or values.is_monotonic_decreasing
     return not runs_one_way and any(len(cell) in (6, 8) for cell in column.cells)
 
 
-def row_order(
-    index: pd.Index, time: Column, others: list[Column], numbers: Numbers
-) -> tuple[Indexer, tuple[str, ...], bool]:
-    """The indexer that puts the oldest first, notes, and whether repeated stamps are in order.
-
-    A long table of several series repeats its stamps too. It is sorted later, group by group.
-    """
-    if index.is_unique:
-        return *time_order(index), False
-    stamps = pd.factorize(index, sort=True)[0]
-    finer = [numbers(column) for column in finer_columns(time, others)]
-    if finer and pd.MultiIndex.from_arrays([stamps, *finer]).is_unique:
-        order = np.lexsort([*reversed(finer), stamps])
-        steps = np.diff(order)
-        note = REVERSED_NOTE if (steps < 0).all() else SHUFFLED_NOTE
-        return (None, (), True) if (steps > 0).all() else (order, (note,), True)
-    runs_one_way = index.is_monotonic_increasing or index.is_monotonic_decreasing
-    if not runs_one_way or _is_long_table(index, stamps, others):
-        return None, (), False
-    return *time_order(index, may_repeat=True), True
-
-
-def _is_long_table(index: pd.Index, stamps: Array, others: list[Column]) -> bool:
-    """Whether some column of few values, such as a ticker, tells apart the rows of one stamp."""
-    repeats = len(stamps) - stamps.max() - 1
-    is_daily = isinstance(index, pd.DatetimeIndex) and index.is_normalized
-    if not stamps.any() or (is_daily and 4 * repeats > len(stamps)):  # days are no sampling clock
-        return True
-    for column in others:
-        is_whole = column.kind == "number" and all(
-            re.fullmatch(r"\d+([.,]0*)?", x) for x in column.sample
-        )
-        if column.kind != "text" and not is_whole:
+def warn_of_unused_time(columns: list[Column], numbers: Numbers) -> None:
+    """For a table with no time axis: a column may still show that it needs one."""
+    coarse_first = sorted(columns, key=lambda column: len(column.sample[0]) != len("2024"))
+    for column in coarse_first if len(columns) > 1 else ():
+        name, sample, fault, more = column.name, column.sample, "runs backward", ""
+        if column.kind == "clock":
+            is_doubtful = stamps.runs_backward(pd.Index([x.zfill(5) for x in sample]))
+            more = " --date-format %H:%M"
+        elif column.kind != "number":
+            is_doubtful = stamps.may_be_time(name, pd.Index(sample))
+            fault, more = f"cannot be read ({sample[0]!r})", " --date-format FORMAT"
+        elif not stamps.may_be_time(name, sampled_numbers(column)):
             continue
-        keys, distinct = pd.factorize(column.cells)
-        most = len(stamps) / 2 if column.kind == "text" else 4 * np.bincount(stamps).max()
-        left = len(stamps) - len(np.unique(stamps * len(distinct) + keys))
-        if len(distinct) <= min(most, len(stamps) / 2) and 10 * left <= repeats:
-            return True
-    return False
+        else:
+            parts = [sampled_numbers(x) for x in (column, *finer_columns(column, columns))]
+            is_doubtful = stamps.runs_backward(pd.MultiIndex.from_arrays(parts).dropna())
+            if not is_doubtful and stamps.names_time(name):
+                is_doubtful = is_unsorted_clock(pd.Series(numbers(column), name=name))
+                fault = "is out of order"
+        if is_doubtful:
+            return warn(
+                f"column {name!r} looks like time and {fault}, yet the rows are taken as they are: "
+                f"say time={name!r} (--time {shlex.quote(name)}{more}), or keep their order with "
+                "time=False (--no-time)"
+            )

@@ -25,7 +25,7 @@ def finer_columns(coarse: Column, columns: list[Column]) -> list[Column]:
     A name alone is not enough: hr may be a heart rate, min a minimum and mm rain.
     """
     others = [column for column in columns if column.kind == "number" and column is not coarse]
-    if coarse.kind == "date":
+    if coarse.kind == "date" or len(coarse.sample[0]) == len("20240131"):
         return [] if ":" in coarse.sample[0] else _chain(_CLOCK, others)
     if not all(re.fullmatch(r"(1[5-9]|2[01])\d\d", cell) for cell in coarse.sample):
         return []

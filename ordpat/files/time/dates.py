@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+from ordpat.data.periods import first_day, period_unit
 from ordpat.files.cells import spelling
 from ordpat.files.cells.columns import Column
 
 _LONGEST = 100
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
-_QUARTER = re.compile(r"\d{4}-?[qQ]\d")
 _ZONE = re.compile(r":\d\d[\d.,]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$")
 _TWELVE_HOURS = ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p")
 _NOT_A_DATE = (
@@ -43,12 +43,10 @@ class _Spellings:
         """With an empty text where that order of day, month and year cannot be."""
         out = np.empty(len(self.texts), object)
         for rows, example in zip(self.rows, self.examples, strict=True):
-            if _ISO.fullmatch(example):
-                out[rows] = self.texts[rows].astype(str)
-            elif part := spelling.NUMERIC_DATE.fullmatch(example):
+            if not _ISO.fullmatch(example) and (part := spelling.NUMERIC_DATE.fullmatch(example)):
                 out[rows] = _rearranged(self.letters[rows], part, order)
-            elif _QUARTER.fullmatch(example):
-                out[rows] = [_first_day(text) for text in self.texts[rows].astype(str).tolist()]
+            elif period_unit(example):
+                out[rows] = [str(first_day(text) or "") for text in self.texts[rows].astype(str)]
             else:
                 out[rows] = self.texts[rows].astype(str)
         return out
@@ -68,13 +66,9 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
     spellings = _Spellings(column)
     examples = spellings.examples
     has_zone = [bool(_ZONE.search(text)) for text in examples]
-    if (
-        any(has_zone)
-        and not all(has_zone)
-        and (date_format or all(map(_is_complete_date, examples)))
-    ):
-        raise ValueError("some time stamps have a time zone and some do not: write all alike")
     is_zoned = any(has_zone)
+    if is_zoned and not all(has_zone) and (date_format or all(map(_is_complete_date, examples))):
+        raise ValueError("some time stamps have a time zone and some do not: write all alike")
     if date_format is not None:
         dates = _convert(column.cells, is_zoned, date_format)
         return _checked(column, dates, f"does not match {date_format!r}")
@@ -85,7 +79,7 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
     for rows, text, part in zip(spellings.rows, examples, parts, strict=True):
         if part is None and not _is_complete_date(text):
             raise column.complain(int(rows[0]), _NOT_A_DATE)
-    short_years = any(not re.search(r"\d{4}", text.split(":")[0]) for text in examples)
+    short_years = any(not re.search(r"\d{4}", spelling.CLOCK.split(x)[0]) for x in examples)
     orders = {None: ("dmy", "mdy"), True: ("dmy",), False: ("mdy",)}[dayfirst]
     if all(part is None or len(part[1]) == 4 for part in parts):
         orders = orders[:1]
@@ -117,10 +111,6 @@ def _is_complete_date(text: str) -> bool:
     numbers = re.findall(r"\d+", spelling.CLOCK.sub("", text))
     has_year = len(numbers) > 1 or any(len(number) >= 4 for number in numbers)
     return spelling.kind(text) == "date" and has_year
-
-
-def _first_day(quarter: str) -> str:
-    return f"{quarter[:4]}-{3 * int(quarter[-1]) - 2:02}-01" if quarter[-1] in "1234" else ""
 
 
 def _rearranged(letters: Array, part: re.Match[str], order: str) -> Any:
