@@ -1,5 +1,7 @@
 import io
 import json
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -7,8 +9,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from ordpat import OrdinalMeasure, OrdinalSymmetryTest, simulate
-from ordpat.cli import main
+from ordpat import LeadLagTest, OrdinalMeasure, OrdinalSymmetryTest, simulate
+from ordpat.cli import checking, main
 
 X = simulate.ar(600, 0.5, "exponential", size=2, rng=0)
 FRAME = pd.DataFrame(
@@ -125,6 +127,14 @@ def test_nothing_in_a_file_is_evaluated(run, tmp_path):
         ("plain.txt --window 700", "--window 700 is longer"),
         ("wide.csv --column a --delay 36h", "--delay 36h is 1.5 samples"),
         ("plain.txt --bogus", "--bogus"),
+        ("--measure list", "'entropy', 'complexity'"),
+        ("absent.csv --ties best", "--ties must be one of 'split'"),
+        ("plain.txt --shocks", "--shocks needs --method omnibus"),
+        ("plain.txt --no-errors", "--no-errors needs --measure"),
+        ("plain.txt --measure entropy --shocks", "--shocks has no effect"),
+        ("wide.csv --lead-lag pair --order 4", "--order has no effect with --lead-lag"),
+        ("plain.txt --lead-lag pair", "two"),
+        ("plain.txt --stack", "January to December"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(run, arguments, message):
@@ -166,7 +176,7 @@ def test_a_terminal_gets_a_progress_bar_and_one_word_of_compiling(run, monkeypat
         numba.njit(lambda: 0)()
         return OrdinalSymmetryTest(X[0]).fit()
 
-    monkeypatch.setattr("ordpat.cli.analyse", analyse)
+    monkeypatch.setattr("ordpat.cli.running.analyse", analyse)
     assert run("a", "b")[2].count("compiling") == 0
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     err = run("a", "b")[2]
@@ -198,3 +208,49 @@ def test_the_advice_on_durations_names_flags_and_works(run):
     assert "pandas" not in err
     out = run(*typed, "--time", "clock", "--time-unit", "ms", "--format", "json")[1]
     assert_allclose(rows(out)["pvalue"], OrdinalSymmetryTest(X[0]).windows(200).fit().pvalue)
+
+
+def test_help_loads_no_library_and_lists_the_choices():
+    command = [sys.executable, "-X", "importtime", "-m", "ordpat", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert loaded & {"argparse", "numpy", "pandas", "numba", "scipy"} == {"argparse"}
+    words = "".join(done.stdout.split())
+    assert [x for names in checking.CHOICES.values() for x in names if x not in words] == []
+
+
+def test_coarse_scales_shocks_and_bare_estimates(run):
+    def found(options):
+        return rows(run("plain.txt", "--format", "json", *options.split())[1])
+
+    names = ["weighted_entropy", "porta", "guzik", "slope", "level"]
+    table = found(f"--measure {' '.join(names)} --delay 1 3 --coarse")
+    right = OrdinalMeasure(X[0], names, delay=[1, 3], coarse=True).fit().to_frame()
+    assert_allclose(table[["estimate", "std_err"]], right[["estimate", "std_err"]])
+    bare = found("--measure entropy --no-errors").iloc[0]
+    assert (bare["estimate"], bare["std_err"]) == (OrdinalMeasure(X[0]).fit().estimate, None)
+    right = OrdinalSymmetryTest(X[0]).fit("omnibus", shocks=True).pvalue
+    assert found("--method omnibus --shocks")["pvalue"][0] == right
+
+
+@pytest.mark.parametrize("by", ["pair", "channel", "all"])
+def test_lead_and_lag(run, by):
+    table = FRAME[["a", "=b"]].assign(late=np.roll(X[0], 2) + X[1])
+    table.to_csv("three.csv")
+    out = run("three.csv", "--lead-lag", by, "--delay", "2D", "--format", "json")[1]
+    assert_allclose(rows(out)["pvalue"], np.ravel(LeadLagTest(table, 2).fit(by).pvalue))
+
+
+@pytest.mark.parametrize("form", ["text", "csv", "json"])
+def test_what_reading_decided_reaches_standard_error(run, form):
+    FRAME[["a"]][::-1].to_csv("back.csv")
+    note = "The data were newest first and were put in time order.\n"
+    for arguments in (["back.csv"], ["long.csv", "--formula", "value ~ 1 | variable"]):
+        assert run(*arguments, "--format", form)[2] == f"ordpat: note: {note}"
+    assert run("plain.txt", "back.csv", "--format", form)[2] == f"ordpat: note: back.csv: {note}"
+
+
+def test_cautions_are_a_column(run):
+    np.savetxt("walk.txt", np.random.default_rng(0).normal(0.9, 1, 1000).cumsum())
+    assert "drift" in rows(run("walk.txt", "--format", "json")[1])["cautions"][0]
+    assert "drift" in pd.read_csv(io.StringIO(run("walk.txt", "--format", "csv")[1]))["cautions"][0]

@@ -10,7 +10,7 @@ from typing import Any
 from numba.core import event
 from tqdm import tqdm
 
-from ordpat.report.wording import label_text
+from ordpat.report.formatting import label_text
 
 _SAME_NAME = "step delay order max_gap time_unit ties missing method bandwidth measure symmetry"
 _FLAGS = {"size": "--window"} | {x: f"--{x.replace('_', '-')}" for x in _SAME_NAME.split()}
@@ -49,11 +49,22 @@ def report(kind: str, message: object, file: str | None = None) -> None:
     write(f"ordpat: {kind}: {where}{for_shell(message)}", file=sys.stderr)
 
 
+class Note(UserWarning):
+    """What a summary says in its notes, for which CSV and JSON have no place."""
+
+
 @contextmanager
 def reported_warnings(file: str | None = None) -> Iterator[None]:
+    seen = set()
+
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if (gist := str(message).lower().rstrip(".")) not in seen:  # some notes are warnings too
+            report("note" if category is Note else "warning", message, file)
+        seen.add(gist)
+
     with warnings.catch_warnings():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: report("warning", message, file)
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show
         yield
 
 
