@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import warn
+from ordpat._typing import Array
 from ordpat.data.ordering import WHOLE, Pieces
 
 _HOUR = pd.Timedelta(hours=1)
@@ -21,9 +22,9 @@ def without_clock_changes(stamps: pd.Index, pieces: Pieces = WHOLE) -> pd.Index:
     for piece in np.split(ticks, pieces.starts[1:]):
         forward = piece if 2 * (piece[1:] < piece[:-1]).sum() < len(piece) else piece[::-1]
         steps = np.diff(forward)
-        falls = np.flatnonzero(steps < np.timedelta64(0)) + 1
+        falls = (np.flatnonzero(steps < np.timedelta64(0)) + 1).tolist()
         is_few = 0 < len(falls) <= max(_MOST_SHARE * len(steps), 1)
-        if not (is_few and all(_repeats_an_hour(pd.Index(forward[: i + 2]), i) for i in falls)):
+        if not (is_few and all(_repeats_an_hour(forward[max(i - 2, 0) : i + 2]) for i in falls)):
             continue
         local = pd.DatetimeIndex(forward, copy=True)
         is_spring = np.abs(steps - _HOUR - np.median(steps)) < _HOUR / 2
@@ -42,9 +43,9 @@ def without_clock_changes(stamps: pd.Index, pieces: Pieces = WHOLE) -> pd.Index:
     return pd.DatetimeIndex(ticks, name=stamps.name)
 
 
-def _repeats_an_hour(stamps: pd.DatetimeIndex, fall: int) -> bool:
+def _repeats_an_hour(stamps: Array) -> bool:
     """Two stamps on each side lie in the same hour of the night, unlike rows that were swapped."""
-    around = stamps[max(fall - 2, 0) :]
+    around = pd.DatetimeIndex(stamps)
     if len(around) < 4 or around.floor("h").nunique() > 1 or around[1] - around[2] < _HOUR / 2:
         return False
     return around[0].month in _MONTHS and around[0].hour in _HOURS

@@ -34,7 +34,7 @@ def may_label_series(name: Hashable, is_text: bool) -> bool:
 
 
 def find_mixtures(
-    labels: Mapping[Hashable, Any], columns: Mapping[Hashable, Any], index: pd.Index
+    labels: Mapping[Any, Any], columns: Mapping[Any, Any], index: pd.Index
 ) -> Mixtures:
     found: Mixtures = {}
     for label, texts in labels.items():

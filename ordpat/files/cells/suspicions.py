@@ -74,7 +74,7 @@ def warn_of_leading_settings(column: Column, values: Array) -> bool:
     digits = [len(re.sub(r"^[^.,]*", "", cell)) for cell in column.sample[1:3]]
     is_unlike = gaps[1] > 0 or digits[0] != digits[1] or np.mean(rest % 1 > 0) > 0.5
     is_rate = second > 0 and second == round(second) and is_unlike
-    count = 1 + (is_rate and not is_count)
+    count = 2 if is_rate and not is_count else 1
     line = column.lines[count - 1]
     warn(
         f"column {column.name!r} starts with {' and '.join(column.sample[:count])}, unlike the "

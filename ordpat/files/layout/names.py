@@ -2,7 +2,6 @@
 
 import re
 from itertools import takewhile
-from typing import Any
 
 from ordpat.files.cells import spelling
 from ordpat.files.layout.dialect import WHITESPACE, Row, Rows, split
@@ -23,7 +22,7 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
     if not named:
         return [""] * width
     best = max(reversed(named), key=lambda names: len(set(names) - {""}))
-    block = [*takewhile(bool, (_fitted(row.cells, width) for row in reversed(above)))][::-1]
+    block = [*takewhile(bool, (_fitted(row.cells, width) or [] for row in above[::-1]))][::-1]
     if _words(fullest := max(block, key=_words, default=best)) > _words(best):
         return _unique(fullest)  # rows of details, such as the time of download, lie below it
     names = list(best)
@@ -41,7 +40,7 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
     return _unique(names)
 
 
-def _words(names: Any) -> int:
+def _words(names: list[str]) -> int:
     return len({x for x in names[1:] if not _UNIT.fullmatch(x) and spelling.kind(x) != "date"})
 
 
