@@ -14,6 +14,7 @@ from ordpat.data.stamps import is_cftime
 from ordpat.results.storage.plain import from_json, from_plain, to_json, to_plain
 from ordpat.results.storage.zones import zone_from, zone_text
 
+NATIVE = "iufbmM"  # the kinds of dtype that xarray writes
 _ZONE = "UTC; the data were in "
 _TYPE, _OBJECTS, _CATEGORIES = "ordpat_dtype", "ordpat_objects", "ordpat_categories"
 _ATTRS, _CALENDAR = "ordpat_attrs", "ordpat_calendar"
@@ -43,7 +44,7 @@ def _is_plain(value: Any) -> bool:
 
 
 def storable(
-    labels: pd.Index, sizes: dict[str, int], own: dict[Any, Any], must_be_whole: bool
+    labels: Any, sizes: dict[str, int], own: dict[Any, Any], must_be_whole: bool
 ) -> xr.Variable:
     """A coordinate of these dimensions, with the user's own attributes."""
     values, ours = _encoded(labels, must_be_whole)
@@ -57,7 +58,7 @@ def storable(
     return xr.Variable(list(sizes), values.reshape(list(sizes.values())).copy(), attrs | ours)
 
 
-def _encoded(labels: pd.Index, must_be_whole: bool) -> tuple[np.ndarray, dict[str, str]]:
+def _encoded(labels: Any, must_be_whole: bool) -> tuple[Any, dict[str, str]]:
     """The values, and the attributes that make the labels of them again."""
     attrs = {}
     if isinstance(labels, pd.CategoricalIndex):
@@ -74,8 +75,8 @@ def _encoded(labels: pd.Index, must_be_whole: bool) -> tuple[np.ndarray, dict[st
         attrs["timezone"], labels = _ZONE + zone_text(labels.tz), labels.tz_convert(None)
     if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "mM":
         attrs[_TYPE] = str(labels.dtype)
-    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iufbmM":
-        return labels.to_numpy(), attrs
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in NATIVE:
+        return labels.to_numpy() if isinstance(labels, pd.Index) else labels, attrs
     if is_cftime(labels) and len(set(map(type, labels))) == 1:
         return labels.to_numpy(), attrs | {_CALENDAR: labels[0].calendar}
     texts, objects = _as_texts(labels, must_be_whole)

@@ -78,13 +78,10 @@ def to_dataset(
     return dataset.assign_attrs(attrs, ordpat=to_json(description))
 
 
-def _coordinates(layout: Layout) -> dict[Hashable, tuple[tuple[Hashable, ...], pd.Index, Any]]:
+def _coordinates(layout: Layout) -> dict[Hashable, tuple[tuple[Hashable, ...], Any, Any]]:
     """Each with its dimensions, its labels flat, and its attributes."""
     own = xr.Dataset() if layout.coords is None else layout.coords
-    found = {
-        name: (x.dims, x.to_index() if x.ndim == 1 else pd.Index(np.ravel(x.to_numpy())), x.attrs)
-        for name, x in own.coords.variables.items()
-    }
+    found = {name: (x.dims, _flat(x), x.attrs) for name, x in own.coords.variables.items()}
     for dim, index in zip(layout.dims, layout.indexes, strict=True):
         if index.nlevels > 1:  # as plain coordinates, in the types that xarray's own levels lose
             found.pop(dim, None)
@@ -95,6 +92,13 @@ def _coordinates(layout: Layout) -> dict[Hashable, tuple[tuple[Hashable, ...], p
         dims, index, attrs = found[layout.window]
         found[layout.window] = dims, index, attrs | {"units": layout.units}
     return found
+
+
+def _flat(coord: xr.Variable) -> Any:
+    """As an index, but for numbers in dask, which stay lazy."""
+    if coord.chunks is not None and coord.dtype.kind in labels.NATIVE:
+        return coord.data.ravel()
+    return coord.to_index() if coord.ndim == 1 else pd.Index(np.ravel(coord.to_numpy()))
 
 
 def _free_names(

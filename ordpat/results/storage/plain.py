@@ -11,7 +11,6 @@ import pandas as pd
 
 from ordpat.results.storage.zones import zone_from, zone_text
 
-
 # Each other type is a dict of one tag. A list under the tag holds the arguments of its reader.
 _READERS: dict[str, Any] = {
     "timedelta": pd.Timedelta,

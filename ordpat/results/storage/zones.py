@@ -51,7 +51,7 @@ def _zone(text: str) -> datetime.tzinfo | None:
 
 
 def _abbreviated(name: str) -> datetime.tzinfo | None:
-    """Format 2 kept only the name of a fixed offset. It will do if all zones mean one thing by it."""
+    """Format 2 kept only the name of a fixed offset. It will do if it has one meaning."""
     zones = map(zoneinfo.ZoneInfo, zoneinfo.available_timezones())
     offsets = {
         z.utcoffset(day) for z in zones for day in _WINTER_AND_SUMMER if z.tzname(day) == name
