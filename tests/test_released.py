@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +23,11 @@ def unpickled(name):
     return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
 
 
-def as_released(res):
-    """With what has been added since left empty."""
-    return type(res)(format_2.upgraded(res._records))
+def assert_same_summary(old, fresh):
+    """But for what has been added since."""
+    records, notes = format_2.upgraded(fresh._records), old._records.notes
+    assert set(notes) <= set(records.notes)
+    assert str(old.summary()) == str(type(fresh)(replace(records, notes=notes)).summary())
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def test_fresh_and_pickled_fits_give_the_released_numbers(fits, name):
             single_precision = field in ("wald", "max-t")
             tolerance = 1e-5 if single_precision else 1e-8
             assert_allclose(values, RELEASED[name][field], tolerance, 1e-13, err_msg=field)
-    assert str(unpickled(name).summary()) == str(as_released(fits[name]).summary())
+    assert_same_summary(unpickled(name), fits[name])
 
 
 @pytest.mark.parametrize("name", [name for name in RELEASED if name not in FITS])
@@ -47,7 +50,7 @@ def test_fresh_and_pickled_follow_ups_give_the_released_numbers(name):
     fresh = cases.follow_ups()[name]
     for res in (fresh, unpickled(name)):
         assert_allclose(np.ravel(list(res)), RELEASED[name], 1e-5)
-    assert str(unpickled(name).summary()) == str(as_released(fresh).summary())
+    assert_same_summary(unpickled(name), fresh)
 
 
 def test_pickled_partitions_and_null_laws_open(fits):
@@ -99,8 +102,11 @@ def test_every_kind_opens_whole(folder, kinds):
             found = cases.outcome(res)
             for field, values in expected.items():
                 assert_allclose(found[field], values, 1e-5, 1e-13, err_msg=f"{name}: {field}")
-        right = fresh if folder.name == f"format-{FORMAT_VERSION}" else as_released(fresh)
-        assert [str(res.summary()) for res in olds] == [str(right.summary())] * 2
+        for old in olds:
+            if folder.name == f"format-{FORMAT_VERSION}":
+                assert str(old.summary()) == str(fresh.summary())
+            else:
+                assert_same_summary(old, fresh)
 
 
 @each_format

@@ -133,8 +133,10 @@ def drawn(seed):
     attrs = [{k: v for k, v in ATTRIBUTES.items() if rng.random() < 0.3} for _ in range(2)]
 
     def make(model, shift=0):
+        if model is ordpat.LeadLagTest and labels.hasnans:  # pairs need names
+            model = OrdinalMeasure
         data, options = pd.DataFrame(np.roll(X.T, 7 * shift, 0), *frame.axes), {}
-        if form == 1:
+        if form == 1 and model is not ordpat.LeadLagTest:
             data.columns = pd.MultiIndex.from_arrays([labels, [5, 6, 5]], names=[label_name, extra])
         elif form == 2:
             dims = str(time_name) + "t", str(label_name)
@@ -215,3 +217,13 @@ def test_a_failure_leaves_the_earlier_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         RES.save(tmp_path / "res.nc")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_lazy_pickle_of_an_earlier_release_explains_itself():
+    def changed_since(block):
+        raise TypeError("missing 1 required positional argument")
+
+    state = OrdinalMeasure(xr.DataArray(X, dims=["c", "time"]).chunk()).fit().__getstate__()
+    values = state["values"].map_blocks(changed_since, meta=state["values"]._meta)
+    with pytest.raises(ValueError, match="pickled while still lazy"):
+        object.__new__(type(RES)).__setstate__(state | {"values": values, "format_version": 2})

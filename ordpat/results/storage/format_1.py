@@ -12,7 +12,7 @@ from ordpat.core.moments.cosine import cosine_terms
 from ordpat.core.partitions import Partition
 from ordpat.data.layout import Layout
 from ordpat.records import Records, packed, symmetry_settings
-from ordpat.results.storage import format_2
+from ordpat.results.storage import computed, format_2
 
 _RENAMED = {"weights": "null_weights"}
 OPTIONS = ("pool", "max_gap", "window", "step")
@@ -30,7 +30,7 @@ def from_state(state: dict[str, Any]) -> Records:
         **{name: embedding[name] for name in ("order", "delay", "ties", "missing")},
         **(estimator if estimator["method"] == "hac" else {"method": estimator["method"]}),
     }
-    flat = np.asarray(state["records"]).reshape(-1)  # lazy results were pickled as they were
+    flat = computed(state["records"]).reshape(-1)
     columns = {_RENAMED.get(name, name): flat[name] for name in flat.dtype.names or ()}
     blank = Records(
         np.empty(0), Layout(**state["layout"]), settings, state["options"], state["notes"]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ordpat.records import Records, packed
+from ordpat.results.storage import computed
 
 _RENAMED = {"rare_step": "rare_count_effect"}
 # For the records that have a certain field: the fields added since, with their empty values.
@@ -26,10 +27,9 @@ _ADDED: dict[str, dict[str, Any]] = {
 
 
 def upgraded(records: Records) -> Records:
-    flat = np.asarray(records.values).reshape(-1)  # lazy results were pickled as they were
-    columns = {name: flat[name] for name in flat.dtype.names or ()}
-    columns |= {new: columns[old] for old, new in _RENAMED.items() if old in columns}
-    for marker, added in _ADDED.items():
-        for name, empty in added.items() if marker in columns else ():
-            columns[name] = np.full((len(flat), *np.shape(empty)), empty)
+    flat = computed(records.values).reshape(-1)
+    names = flat.dtype.names or ()
+    columns = {_RENAMED.get(name, name): flat[name] for name in names}
+    for added in (added for marker, added in _ADDED.items() if marker in names):
+        columns |= {k: np.full((len(flat), *np.shape(empty)), empty) for k, empty in added.items()}
     return replace(records, values=packed(columns, records.layout.shape))
