@@ -25,9 +25,7 @@ def concat(
 ) -> Kind:
     """Join results of one kind and the same settings, such as those of many recordings.
 
-    The recordings may differ in length, sampling rate and channels. Results of xarray or MNE data
-    get a dimension for each name, and what a recording lacks has the status ``"absent"``. Others
-    become pandas results with a level for each name.
+    The recordings may differ in length, sampling rate and channels.
 
     Parameters
     ----------
@@ -35,6 +33,24 @@ def concat(
         The keys, which may be tuples, become labels. A list is numbered from 0.
     names : str or list of str, optional
         One for each part of a key. Default: ``"recording"``.
+
+    Returns
+    -------
+    results
+        Of the same kind. Results of xarray or MNE data get a dimension for each name, and what a
+        recording lacks has the status ``"absent"``. Others become pandas results with a level for
+        each name.
+
+    See Also
+    --------
+    GroupTest : Test the joined results, with the subject as the unit.
+    load : Open results that were saved.
+
+    Notes
+    -----
+    Times are converted to the unit or the zone of the first recording, and labels that differ only
+    by rounding are one label. Labels that differ only in type, such as ``1`` and ``"1"``, are
+    refused, since they would count one subject or channel as two.
 
     Examples
     --------

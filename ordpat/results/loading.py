@@ -1,13 +1,30 @@
 """Opening stored results."""
 
 from os import PathLike
-from typing import Any
 
 from ordpat.results.base import Results
 
 
-def load(path: str | PathLike[str]) -> Any:
+def load(path: str | PathLike[str]) -> Results:
     """Open results that ``save`` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A netCDF file.
+
+    Returns
+    -------
+    results
+        Of the kind that was saved, such as `TestResults`, with its labels, settings and notes.
+
+    See Also
+    --------
+    concat : Join results, stored or fresh, into a study.
+
+    Notes
+    -----
+    Results of earlier releases have empty ``cautions``: they were not checked for any.
 
     A netCDF file made from ``to_xarray()`` opens too. It lacks the cosine coefficients, so
     ``contrasts``, ``wald_test``, max-t and `compare` refuse it. For safety pickles are not read
