@@ -21,6 +21,9 @@ class RObject:
     def strings(cls, *values: str | None) -> "RObject":
         return cls("character", list(values))
 
+    def __repr__(self) -> str:
+        return f"<R {self.type}>"
+
     def attribute(self, name: str) -> Any:
         """Its values, which are empty if there is no such attribute."""
         return self.attributes[name].values if name in self.attributes else []

@@ -8,7 +8,9 @@ from ordpat.rbridge import actions, wire
 
 _OUR_ERRORS = ValueError, TypeError, ImportError, OSError
 _R_WORDS: dict[str, Any] = {
-    r"\bendog\b": "x",
+    r"\b(endog|res_a)\b": "x",
+    r"\bres_b\b": "y",
+    "(make it the index, or )?use from_formula": "use a formula",
     r"\bNaN\b": "NA",
     "OrdinalSymmetryTest": "ordinal_symmetry_test",
     "OrdinalMeasure": "ordinal_measure",
@@ -19,19 +21,18 @@ _R_WORDS: dict[str, Any] = {
 
 
 def run(action: str, arguments: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
-    """The outcome of an action, with its warnings and error as data, for R to signal as its own."""
-    reply: dict[str, Any] = {}
+    """The outcome of an action, with its warnings or error as data, for R to signal as its own."""
     with warnings.catch_warnings(record=True, action="ignore") as caught:
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         try:
             given = wire.items(wire.read(arguments))
             plain = {name: wire.plain(x) for name, x in wire.items(wire.read(options)).items()}
-            reply["value"] = wire.write(getattr(actions, action)(plain, **given))
+            value = wire.write(getattr(actions, action)(plain, **given))
         except Exception as error:
-            reply["error"] = _condition(error)
+            return {"error": _condition(error)}
     distinct = {str(warning.message): warning.message for warning in caught}
-    return reply | {"warnings": [_condition(warning) for warning in distinct.values()]}
+    return {"value": value, "warnings": [_condition(warning) for warning in distinct.values()]}
 
 
 def _condition(cause: Any) -> dict[str, str]:

@@ -16,6 +16,7 @@ from ordpat.report import robjects
 
 Options = dict[str, Any]
 _DOTS_PER_INCH = 200
+_FOR_PYTHON = ("compute", "null_distribution", "to_r", "to_xarray")
 
 
 def analyse(
@@ -87,7 +88,7 @@ def plot(options: Options, results: RObject, seed: RObject, file: RObject | None
     try:
         if file is not None:
             figure.savefig(wire.plain(file), dpi=_DOTS_PER_INCH)
-            return RObject("list", [])
+            return outputs.to_r(None)
         pixels = io.BytesIO()
         figure.set_dpi(_DOTS_PER_INCH)
         with plt.rc_context({"savefig.bbox": None}):
@@ -100,7 +101,7 @@ def plot(options: Options, results: RObject, seed: RObject, file: RObject | None
 
 
 def _member(res: Any, name: str, options: Options, seed: RObject) -> Any:
-    members = [member for member in dir(res) if not member.startswith("_")]
+    members = [x for x in dir(res) if not x.startswith("_") and x not in _FOR_PYTHON]
     if name not in members:
         raise ValueError(f"these results have no {name!r}: choose from {', '.join(members)}")
     member = getattr(res, name)

@@ -25,6 +25,8 @@ class CautionWarning(UserWarning):
 
 def to_r(value: Any) -> RObject:
     """Results, or any of their members."""
+    if value is None:
+        return RObject("NULL", [])
     if isinstance(value, Results):
         return _results(value)
     if isinstance(value, tuple) and not isinstance(value[0], str):
@@ -69,8 +71,9 @@ def as_table(res: Results) -> Results:
         layout = layout.without_level("series")
     res = type(res)(replace(records, values=records.values.reshape(layout.shape), layout=layout))
     if layout.size == 1 and layout.levels == _PAIR:
-        return res.sel(dict(zip(_PAIR, layout.flat_index[0], strict=True)))
-    return res
+        res = res.sel(dict(zip(_PAIR, layout.flat_index[0], strict=True)))
+    records = res._in_memory()
+    return res if records.layout.dims or records.is_tested[0] else res._fitted(records)  # raises
 
 
 def warn_of_cautions(res: Results) -> None:

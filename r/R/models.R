@@ -46,7 +46,7 @@ ordinal_compare <- function(x, y) {
 
 analyse <- function(model, x, data, options, expression, action = "fit", call = sys.call(-1)) {
   arguments <- list(model = model, action = action, seed = draw_seed)
-  name <- deparse(expression, width.cutoff = 500, nlines = 1)
+  name <- deparse(expression, width.cutoff = 200, nlines = 1)
   if (inherits(x, "formula")) {
     # As in lm(y ~ x, table), the data may come second, which R takes for the first free option.
     is_table <- vapply(options, inherits, NA, c("data.frame", "ts", "zoo"))
@@ -57,6 +57,7 @@ analyse <- function(model, x, data, options, expression, action = "fit", call = 
     }
     arguments <- c(arguments, formula_arguments(x, data, call))
     name <- deparse1(x)
+    if (length(options[["time"]]) > 1) refuse("time must be the name of a column of data", call)
   } else if (!is.null(data)) {
     refuse("data goes with a formula, as in y ~ 1: give x as one, or leave data out", call)
   } else if (inherits(x, "lm")) {
@@ -74,14 +75,16 @@ residuals_of <- function(fit) {
   fit$na.action <- NULL
   frame <- stats::model.frame(fit)
   if (inherits(fit, "glm")) {
-    response <- as.matrix(fit$y)
     residuals <- as.matrix(stats::residuals(fit))
+    response <- if (is.null(fit$y)) residuals else as.matrix(fit$y)
   } else {
     # Row by row, since the rounding in lm's own residuals breaks the ties of equal rows.
     response <- as.matrix(stats::model.response(frame, "numeric"))
     design <- t(stats::model.matrix(fit))
     fitted <- apply(as.matrix(fit$coefficients), 2, \(beta) colSums(design * beta, na.rm = TRUE))
     residuals <- response - fitted - if (is.null(fit$offset)) 0 else fit$offset
+    is_exact <- apply(abs(residuals), 2, max) <= 1e-13 * apply(abs(response), 2, max)
+    residuals[, is_exact] <- 0 # or rounding would be tested
   }
   padded <- function(values) `rownames<-`(stats::naresid(dropped, values), NULL)
   structure(list(residuals = padded(residuals), response = padded(response)), class = "residuals")

@@ -10,7 +10,8 @@ run <- function(action, arguments, options = list(), call = sys.call(-1)) {
     refuse(sprintf("%s is given twice: keep one", names(options)[twice]), call)
   }
   messages <- lapply(list(arguments, options), to_wire)
-  reply <- reticulate::py_to_r(bridge(call)$run(action, messages[[1]], messages[[2]]))
+  python <- bridge(call)
+  reply <- reticulate::py_to_r(python$run(action, messages[[1]], messages[[2]]))
   for (each in reply$warnings) {
     warning(warningCondition(each$message, class = c(each$class, "ordpat_warning"), call = call))
   }

@@ -26,7 +26,8 @@ ordinal_concat(results, names = "subject")
 \details{
 The labels that the formula leaves over, such as \code{series} and \code{delay}, are the family that
 \code{pvalue_adjusted} allows for. Every factor, ordered or not, is compared with its first level;
-\code{options("contrasts")} plays no part.
+\code{options("contrasts")} plays no part. A function sees each subject's value once, so
+\code{scale(age)} is over subjects.
 }
 \value{
 \code{ordinal_group_test} gives a data frame with a row for each term and member of the family.

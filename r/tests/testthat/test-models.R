@@ -127,6 +127,7 @@ test_that("a fitted model gives its residuals, with gaps where it dropped rows",
   expect_identical(counts(lm(tied ~ 1)), counts(tied))
   expect_identical(counts(lm(tied ~ offset(x^2))), counts(tied - x^2))
   expect_warning(ordinal_symmetry_test(lm(tied ~ seq_along(x))), class = "TiesWarning")
+  expect_error(counts(lm(I(2 * x + 1) ~ x)), "constant")
   expect_output(print(ordinal_symmetry_test(lm(x ~ 1))), "These are residuals")
   both <- quietly(ordinal_symmetry_test(lm(cbind(Wind, Temp) ~ Day, airquality)))
   expect_identical(
@@ -149,8 +150,30 @@ test_that("a group test has Python's numbers, and a factor's first level is the 
 
 test_that("a group's coefficients are those of lm", {
   terms <- ~ relevel(condition, "rest") * factor(site) + scale(log(age)) + I(age > 30)
-  expected <- coef(lm(update(terms, estimate ~ .), merge(study, people)))
+  by_subject <- transform(people, z = scale(log(age)))
+  in_lm <- estimate ~ relevel(condition, "rest") * factor(site) + z + I(age > 30)
+  expected <- coef(lm(in_lm, merge(study, by_subject)))
   expect_equal(quietly(ordinal_group_test(study, terms, people))$estimate, unname(expected))
+})
+
+test_that("options of the group test, and leads, pass through", {
+  long$z <- c(0, long$y[-nrow(long)]) + rev(long$y)
+  python <- function(model, options, fit = "") {
+    in_python(sprintf(
+      "GroupTest(%s.from_formula('y + z ~ 1 | subject + condition', long).fit(), 'condition', %s)
+       .fit(%s).statistic", model, options, fit
+    ), long = long)
+  }
+  long$condition <- as.character(long$condition)
+  found <- function(model, ...) {
+    fits <- quietly(model(cbind(y, z) ~ 1 | subject + condition, long))
+    quietly(ordinal_group_test(fits, ~condition, ...))$statistic
+  }
+  expect_equal(found(lead_lag_test), python("LeadLagTest", ""))
+  expect_equal(
+    found(ordinal_measure, average = list(series = list(one = "y", both = c("y", "z"))), joint = TRUE),
+    python("OrdinalMeasure", "average={'series': {'one': ['y'], 'both': ['y', 'z']}}", "joint=True")
+  )
 })
 
 test_that("a list of results is joined, and its names match numeric ids", {

@@ -2,6 +2,7 @@ test_that("errors are R's, with our message alone", {
   error <- expect_error(ordinal_symmetry_test(1:100), class = "InfeasibleTestError")
   expect_match(conditionMessage(error), "^x cannot be tested: it is monotone[^\n]*$")
   expect_identical(conditionCall(error), quote(ordinal_symmetry_test(1:100)))
+  expect_error(ordinal_symmetry_test(cbind(1:100)), class = "InfeasibleTestError")
   expect_error(ordinal_measure(x, order = 3.5), "^order must be an integer, not 3.5$")
   expect_error(ordinal_measure(x, widow = 5), "no option 'widow'.*window")
   expect_error(ordinal_measure(x, step = 5), "give window too")
@@ -18,6 +19,7 @@ test_that("warnings and cautions are R's, each time", {
   expect_identical(is.na(res$pvalue), c(FALSE, TRUE))
   expect_warning(res <- ordinal_symmetry_test(round(x)), "ties", class = "CautionWarning")
   expect_output(print(res), "Cautions: ties")
+  expect_warning(ordinal_symmetry_test(cumsum(x)[-1] - 1:299), "drift", class = "CautionWarning")
   expect_no_warning(ordinal_symmetry_test(x))
 })
 
@@ -54,13 +56,16 @@ test_that("objects cross to Python and back unchanged", {
   }
 })
 
-test_that("without the Python package, the error says how to install it and point to it", {
-  code <- "reticulate::py_run_string('import sys; sys.modules[\"ordpat\"] = None')"
-  code <- paste0(code, "; ordpat::ordinal_measure(1)")
-  said <- suppressWarnings(
-    system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), TRUE, TRUE)
+test_that("without Python or its package, the error says how to install it and point to it", {
+  hindrances <- c(
+    "Sys.setenv(RETICULATE_PYTHON = tempfile())",
+    "reticulate::py_run_string('import sys; sys.modules[\"ordpat\"] = None')"
   )
-  expect_match(paste(said, collapse = " "), "could not be loaded.*pip install.*RETICULATE_PYTHON")
+  for (code in paste0(hindrances, "; ordpat::ordinal_measure(1)")) {
+    rscript <- file.path(R.home("bin"), "Rscript")
+    said <- suppressWarnings(system2(rscript, c("-e", shQuote(code)), TRUE, TRUE))
+    expect_match(paste(said, collapse = " "), "could not be loaded.*pip install.*RETICULATE_PYTHON")
+  }
 })
 
 test_that("both halves are of one release", {
