@@ -7,7 +7,7 @@ packages="r-base-dev libtirpc-dev"
 for library in $libraries; do packages="$packages r-cran-$library"; done
 
 # shellcheck disable=SC2086
-has() { Rscript -e 'find.package(commandArgs(TRUE))' $1 >/dev/null 2>&1; }
+has() { Rscript -e 'lapply(commandArgs(TRUE), find.package)' $1 >/dev/null 2>&1; }
 has_rpy2() { "$python" -c 'from rpy2.robjects import r; r("library(sandwich)")' >/dev/null 2>&1; }
 can_be_embedded() { "$python" -c 'from validation.r_package import *; exit(not python_library().exists())'; }
 

@@ -31,7 +31,7 @@ def python_library() -> Path:
 
 
 def is_runnable() -> bool:
-    needs = "find.package(c('broom', 'reticulate', 'testthat', 'xts'))"
+    needs = "lapply(c('broom', 'reticulate', 'testthat', 'xts'), find.package)"
     if not (shutil.which("Rscript") and python_library().exists()):
         return False
     return subprocess.run(["Rscript", "-e", needs], capture_output=True).returncode == 0
