@@ -61,11 +61,17 @@ class Model:
             ``log``, ``exp``, ``sqrt``, ``abs``, ``np`` and the caller's own functions are
             available. It is Python code: use only your own.
         data : pandas, polars or pyarrow table
+            A row for each sample. Never modified.
         time : str, optional
             The column or index level by which each group is sorted. Default: the index if it holds
             time stamps, or the only date column of a table without an index; else the rows' order.
         **options
             As for the class. ``pool`` names a column of trials.
+
+        Returns
+        -------
+        model
+            Of this class, with one series for each response and group.
 
         Examples
         --------
@@ -92,6 +98,18 @@ class Model:
             calendar months or years such as ``"6M"`` and ``"5Y"``.
         step : int, str or timedelta, optional
             From the start of one window to the next, in the same terms. Default: ``size``.
+
+        Returns
+        -------
+        model
+            Its results gain a dimension with the name of the time axis, or ``window``.
+
+        Examples
+        --------
+        >>> import ordpat
+        >>> x = ordpat.simulate.process("iid", 1000, rng=0)
+        >>> ordpat.OrdinalMeasure(x).windows(500, step=250).fit().nobs.to_dict()
+        {0: 498, 250: 498, 500: 498}
         """
         model = copy.copy(self)
         model._sample = cut_windows(self._sample, size, step)

@@ -21,7 +21,7 @@ from ordpat.results.leadlag import LeadLagResults
 
 @documented
 class LeadLagTest(Model):
-    r"""Does one channel's rise or fall come before another's? Is the whole recording reversible?
+    r"""Leads and lags between channels, and the reversibility of a recording as a whole.
 
     Channels can each be reversible while the recording is not: a wave that reaches one sensor
     first reaches it last when played backwards. Mixing reversible sources without delay, as

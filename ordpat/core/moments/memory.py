@@ -57,14 +57,17 @@ class Autocovariances:
         gain = np.abs(np.sin(2 * np.pi * delay * fft.rfftfreq(size)), dtype=np.float32)
         products = np.arange(length, length - lags, -1, dtype=np.float32)
         plain, felt = (fft.irfft(x, size)[..., :lags] / products for x in (power, power * gain))
-        return cls(*(_trimmed(x, products, copies) for x in (plain, felt)), nobs, delay)
+        plain, felt = (_trimmed(x, products, copies) for x in (plain, felt))
+        return cls(plain, felt, nobs, delay)
 
     def of_pairs(self, pairs: Array) -> "Memory":
         """By matrix products, for pairs that share few first channels."""
         firsts, rows = np.unique(pairs[:, 0], return_inverse=True)
 
         def sums(own: Array, weights: Array) -> Array:
-            weighted = own[firsts, None, ::-1] * weights[:, None]
+            reach = np.flatnonzero(own.any(axis=(0, 1))).max(initial=0) + 1
+            own = own[..., :reach]
+            weighted = own[firsts, None, ::-1] * weights[:, None, :reach]
             found = weighted.reshape(-1, own[0].size) @ own.reshape(len(own), -1).T
             return found.reshape(len(firsts), len(weights), -1)[rows, :, pairs[:, 1]]
 
