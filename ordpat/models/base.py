@@ -108,8 +108,8 @@ class Model:
         --------
         >>> import ordpat
         >>> x = ordpat.simulate.process("iid", 1000, rng=0)
-        >>> ordpat.OrdinalMeasure(x).windows(500, step=250).fit().nobs.to_dict()
-        {0: 498, 250: 498, 500: 498}
+        >>> ordpat.OrdinalMeasure(x).windows(500, step=250).fit().nobs.tolist()
+        [498, 498, 498]
         """
         model = copy.copy(self)
         model._sample = cut_windows(self._sample, size, step)

@@ -65,9 +65,13 @@ def title(records: Records) -> str:
 
 
 def estimate_name(records: Records) -> str:
-    if all(end in records.options for end in ENDS):
-        return "lead of {first} over {second}".format_map(records.options)
-    return words(records).quantity
+    if records.settings["by"] != "pair":
+        return words(records).quantity
+    names = {end: records.options.get(end, end) for end in ENDS}
+    for end in set(ENDS).intersection(records.layout.levels):
+        if len(labels := records.layout.flat_index.unique(end)) == 1:
+            names[end] = label_text(labels[0])
+    return "lead of {} over {}".format(*map(_as_channel, names.values()))
 
 
 def quantity(records: Records) -> str:
