@@ -58,7 +58,8 @@ def hints_at_time(name: Hashable) -> bool:
 def may_be_time(name: Hashable, sample: pd.Index) -> bool:
     """Numbers or text that were not taken as time, and whose name or values suggest it."""
     if sample.dtype.kind in "iuf":
-        in_range = any(low <= sample.min() and sample.max() < high for low, high in _DATE_RANGES)
+        least, most = sample.min(), sample.max()
+        in_range = any(low <= least and most < high for low, high in _DATE_RANGES)
         return hints_at_time(name) or in_range or bool(unix_unit(sample))
     if sample.inferred_type != "string" or sample.nunique() < 3:
         return False

@@ -31,18 +31,21 @@ def read_series(
     sheet: str | None = None,
     stack: bool | Literal["auto"] = False,
 ) -> pd.DataFrame:
-    """Read delimited text, compressed or not, or an EDF or BDF recording.
+    """Read a table or a recording from a file, oldest row first.
 
-    The layout is detected. Where a file is ambiguous, the error names the option that settles it.
+    It reads delimited text, Excel and OpenDocument workbooks, NumPy and MATLAB files, Parquet,
+    Feather, EDF, BDF and what MNE reads. The format and the layout are detected. Where a file is
+    ambiguous, an error or a warning names the option that settles it.
 
     Parameters
     ----------
     path : str, path or open file
+        It may be compressed. The formats that MNE reads need a path.
     columns : str, sequence of str or callable, optional
-        The columns or channels to read, or a test of their names. Default: all. Without a header
-        they are named ``V1``, ``V2`` and so on.
+        The columns, variables or channels to read, or a test of their names. Default: all. Without
+        a header they are named ``V1``, ``V2`` and so on; those of a matrix ``x``, ``x_1``, ``x_2``.
     time : str or False, optional
-        The column that becomes the index. Default: the column of dates, if there is one.
+        The column that becomes the index. Default: the column of dates or times, if there is one.
         ``False`` keeps the order of the file.
     sep : str, optional
         One character. A space stands for any run of spaces and tabs.
@@ -54,20 +57,39 @@ def read_series(
         A ``strptime`` format for the time column.
     header : bool, optional
         Whether a row of names precedes the data.
-    skip_rows : int
+    skip_rows : int, default 0
         Lines to pass over at the top.
-    na_values : str, number, or iterable of them
+    na_values : str, number, or iterable of them, optional
         More spellings of a missing value. A number matches however it is written.
     encoding : str, optional
+        Of a text file, such as ``"cp1251"``.
     time_unit : str, optional
         The unit of a time column of plain numbers, such as ``"s"`` or ``"ms"``.
-    transpose : bool
-        Each row is a series, and time runs across the columns.
+    transpose : bool, optional
+        Whether each row is a series, and time runs across the columns. By default it runs down a
+        table, and along the longer side of a matrix.
+    sheet : str, optional
+        The name of a workbook's sheet. Default: the only one with a table.
+    stack : bool or "auto", default False
+        Read a table of years by months as one monthly series, ``value``, less any totals.
+        ``"auto"`` does so if the table has that form.
 
     Returns
     -------
     DataFrame
-        Numbers as numbers and other columns as text, oldest first.
+        Numbers as numbers and other columns as text, indexed by time if the file has any.
+
+    See Also
+    --------
+    OrdinalSymmetryTest.from_formula : Test each of several series in one long table.
+
+    Notes
+    -----
+    What reading decided, such as to sort the rows, stays in the frame's ``attrs`` and appears in
+    the summary of any result. So do the gaps of a recording, which no pattern spans.
+
+    Nothing in a file is evaluated or unpickled. A compressed file or a workbook may unpack to
+    2 GiB, or to a quarter of the memory if that is less.
 
     Examples
     --------
@@ -78,6 +100,12 @@ def read_series(
     Datum
     2024-03-13  1230.25
     2024-03-14  1234.50
+    >>> text = "2023 " + "1.5 " * 12 + "\\n2024 " + "2.5 " * 12
+    >>> ordpat.read_series(io.StringIO(text), stack=True)[11:13]
+                value
+    date
+    2023-12-01    1.5
+    2024-01-01    2.5
     """
     if sep is not None and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n'):
         raise ValueError(f"sep must be one character, such as ';', not {sep!r}")

@@ -83,7 +83,7 @@ def frame_of(
         any(suspicions.warn_of_leading_settings(others[name], x) for name, x in data.items())
         axis.warn_of_unused_time(columns if time is None else [], numbers)
         suspicions.warn_of_skipped_lines(columns[0].lines)
-    labels = {c.name: c.cells for c in others.values() if _may_label_series(c)}
+    labels = {c.name: c.body.labels(c.index) for c in others.values() if _may_label_series(c)}
     numeric = {name: x for name, x in data.items() if others[name].kind == "number"}
     if labels and (index.is_unique or recording.REPEATS_ATTRIBUTE in attrs):
         found = mixtures.find_mixtures(labels, numeric, index)
@@ -122,7 +122,7 @@ def _is_row_numbers(column: Column) -> bool:
 
 def _values(column: Column, numbers: axis.Numbers, codes: list[float]) -> Any:
     if column.kind not in ("number", "missing"):
-        return pd.Series([cell or None for cell in column.cells]).array
+        return column.body.labels(column.index)
     values = numbers(column)
     if codes and isinstance(values, np.ndarray) and (is_code := np.isin(values, codes)).any():
         return pd.Series(values, dtype="Int64" if _are_long(values) else float).mask(is_code).values

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ordpat._typing import Array
 
@@ -23,6 +24,9 @@ class Body:
 
     def cells(self, index: int) -> Array:
         return np.array([row[index] for row in self._rows], dtype=object)
+
+    def labels(self, index: int) -> Any:
+        return pd.Series([cell or None for cell in self.cells(index)]).array
 
     def letters(self, index: int) -> Array | None:
         """The cells as an array of ASCII bytes, if they are at hand in that form."""

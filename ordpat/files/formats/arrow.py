@@ -51,4 +51,4 @@ def _plain(column: Any, is_time: bool) -> Any:
         return durations if is_time else durations.total_seconds().to_numpy()
     if column.dtype.kind in "iuf" and not isinstance(column.dtype, np.dtype) and column.hasnans:
         return column.to_numpy(np.float64, na_value=np.nan)
-    return np.asarray(column)
+    return column.array if isinstance(column.dtype, pd.StringDtype) else np.asarray(column)

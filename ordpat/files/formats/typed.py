@@ -56,6 +56,10 @@ class TypedBody(Body):
         codes, distinct = pd.factorize(self._columns[index])
         return np.array([*texts_of(distinct), ""], object)[codes]
 
+    def labels(self, index: int) -> Any:
+        column = self._columns[index]
+        return super().labels(index) if isinstance(column, np.ndarray) else column.copy()
+
     def parsed(self, index: int) -> Any:
         return self._columns[index] if self._columns[index].dtype.kind in "iufMm" else None
 

@@ -136,13 +136,14 @@ def warn_of_unused_time(columns: list[Column], numbers: Numbers) -> None:
     coarse_first = sorted(columns, key=lambda column: len(column.sample[0]) != len("2024"))
     for column in coarse_first if len(columns) > 1 else ():
         name, sample, fault, more = column.name, column.sample, "runs backward", ""
+        is_suspect = hints_at_time(name) or re.match(r"\d{4}", sample[0])  # a quick first test
         if column.kind == "clock":
             is_doubtful = stamps.runs_backward(pd.Index([x.zfill(5) for x in sample]))
             more = " --date-format %H:%M"
         elif column.kind != "number":
             is_doubtful = stamps.may_be_time(name, pd.Index(sample))
             fault, more = f"cannot be read ({sample[0]!r})", " --date-format FORMAT"
-        elif not stamps.may_be_time(name, sampled_numbers(column)):
+        elif not is_suspect or not stamps.may_be_time(name, sampled_numbers(column)):
             continue
         else:
             parts = [sampled_numbers(x) for x in (column, *finer_columns(column, columns))]
