@@ -13,7 +13,8 @@ from pathlib import Path
 from validation import pages
 
 ROOT = Path(__file__).parent.parent
-DOCUMENTS = [ROOT / name for name in ("README.md", "docs/tutorial.md", "docs/switching.md")]
+DOCUMENTS = [ROOT / "README.md"]
+DOCUMENTS += [pages.DOCS / f"{name}.md" for name in ("tutorial", "switching", "studies")]
 DOCUMENTS += sorted((ROOT / "vignettes").glob("*.md"))
 _BLOCK = re.compile(r"(```python\n(.*?)```\n)(\n```text\n.*?```\n)?", re.DOTALL)
 
