@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import ordpat
 from ordpat import InfeasibleTestWarning, OrdinalMeasure, OrdinalSymmetryTest, simulate
 
 X = simulate.ar(1200, 0.5, "exponential", size=8, rng=0)
@@ -156,3 +157,29 @@ def test_a_share_is_drawn_about_its_balanced_value():
 def test_estimates_without_errors_claim_no_interval():
     ax = OrdinalMeasure(X[0], delay=[1, 2]).fit(errors=False).plot()
     assert ax.get_ylabel() == "Permutation entropy"
+
+
+def test_a_study_shows_each_term_in_words_with_its_own_units():
+    fits = {
+        (i // 2, ("rest", "task")[i % 2]): OrdinalMeasure(x, delay=[1, 2]).fit()
+        for i, x in enumerate(simulate.ar(300, 0.5, size=16, rng=0))
+    }
+    study, people = ordpat.concat(fits, ["subject", "state"]), pd.DataFrame({"subject": range(8)})
+    people["age"] = 20 + 3 * people["subject"]
+    res = ordpat.GroupTest(study, "state + age", people).fit(rng=0)
+    state, age = res.plot().figure.axes
+    assert "task less rest" in state.get_ylabel()
+    assert_allclose(state.lines[0].get_ydata(), res.sel(term="state[T.task]").estimate)
+    assert_allclose(age.lines[0].get_ydata(), res.sel(term="age").estimate)
+    mean = ordpat.GroupTest(study.sel(state="rest")).fit(rng=0).plot()
+    assert mean.get_legend() is None  # that entropy is not 0 is no finding
+    assert mean.get_ylim()[0] > 0.9
+
+
+def test_rungs_are_drawn_as_delays():
+    fits = OrdinalSymmetryTest(FRAME, delay="2s").fit("omnibus")
+    res = ordpat.GroupTest(fits, subject="series", response="components").fit(rng=0)
+    slope = res.plot()
+    assert slope.get_xlabel() == "Delay (s)"
+    assert list(slope.lines[0].get_xdata()) == [2, 4, 8, 16]
+    assert_allclose(slope.lines[0].get_ydata(), res.sel(score="slope").estimate)

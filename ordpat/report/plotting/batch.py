@@ -67,7 +67,7 @@ def intervals(display: Display, ax: Any) -> Any:
             f"kind='interval' shows up to {_MOST_INTERVALS} results: choose them with sel()"
         )
     parts = _parts(display, ax)
-    own_axes = _axes(ax, len(parts), 1.15 + 0.15 * max(part.values.size for part in parts))
+    own_axes = _axes(ax, len(parts), 1.3 + 0.15 * max(part.values.size for part in parts))
     for part, own in zip(parts, own_axes, strict=False):
         y = np.arange(part.values.size)
         if interval := known_interval(part):

@@ -14,14 +14,23 @@ from ordpat.report.formatting import label_text
 
 
 def levels(display: Display, varying: bool = False) -> list[pd.Index]:
-    """Each label of each test, with terms in words."""
+    """Each label of each test, as a reader would have it."""
     layout = display.records.layout
     found = [layout.flat_index.get_level_values(i) for i in range(len(layout.levels))]
-    found = [
-        level.map(lambda term: display.terms.get(term, term)) if level.name == "term" else level
-        for level in found
-    ]
-    return [level for level in found if not varying or level.nunique() > 1]
+    return [_readable(x, display) for x in found if not varying or x.nunique() > 1]
+
+
+def _readable(level: pd.Index, display: Display) -> pd.Index:
+    records = display.records
+    if level.name == "term":
+        return level.map(lambda term: display.terms.get(term, term))
+    if level.name == "rung" and _has_components(display) and "delay" not in records.layout.levels:
+        return (records.setting_of_each("delay") * 2 ** (level.to_numpy() - 1)).rename("delay")
+    return level
+
+
+def _has_components(display: Display) -> bool:
+    return display.records.settings.get("response") == "components"
 
 
 def names_of(labels: list[pd.Index]) -> list[str]:
@@ -41,11 +50,12 @@ def known_interval(display: Display) -> tuple[Array, Array] | None:
 def split(display: Display) -> list[Display]:
     """One display for each thing that has units of its own, and so needs an axis or a scale.
 
-    These are the measures, and the terms of a regression. The levels of one factor go together.
+    These are measures, scores and the terms of a regression. The levels of one factor go together.
     """
     layout = display.records.layout
     units = pd.DataFrame({"all": np.zeros(layout.size)})
-    for name in {"measure", "term"}.intersection(layout.levels):
+    kinds = {"measure", "term", "score"} if _has_components(display) else {"measure", "term"}
+    for name in kinds.intersection(layout.levels):
         labels = layout.flat_index.get_level_values(name)
         units[name] = [re.sub(r"\[[^]]*\]", "", str(label)) for label in labels]
     part_of = units.groupby(list(units), sort=False).ngroup().to_numpy()
@@ -76,6 +86,8 @@ def _named(part: Display, whole: Display) -> Display:
             quantity = quantity.replace(general, own).replace(general.lower(), own.lower())
         else:
             quantity = f"{own}: {quantity.lower()}"
+    if _has_components(part) and "score" in records.layout.levels:
+        quantity = f"{records.setting_of_each('score')[0].replace('_', ' ').capitalize()} score"
     if part.terms and len(terms := records.setting_of_each("term").unique()) == 1:
         quantity = f"{quantity}: {part.terms.get(terms[0], terms[0])}"
     return replace(part, quantity=quantity)

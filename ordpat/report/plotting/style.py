@@ -25,6 +25,7 @@ SMALL = 0.875  # legends, against the labels
 _DPI = 200
 _MOST_TICKS = 40
 _COLOUR_BAR_LETTERS = 40
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _LETTER_WIDTH = 0.56  # on average, against the type's size
 # Red is above zero, white is zero and blue below it, in every map. Where zero means nothing, none
 # of them is used. The darkest shades are left out, as a filled mark would look hollow on them.
@@ -93,7 +94,7 @@ def is_significant(display: Display) -> Array | None:
 def significance_text(display: Display) -> str:
     names = {"holm": "Holm", "bonferroni": "Bonferroni", "fdr_bh": "FDR", "fdr_by": "FDR, BY"}
     name = names.get(display.adjustment, display.adjustment)
-    return f"p < {display.alpha:g}" + f" ({name})" * bool(name and display.values.size > 1)
+    return f"p < {display.alpha:g}" + f" ({name})" * bool(name)
 
 
 def key(label: str, **style: Any) -> Any:
@@ -178,12 +179,16 @@ def literal(text: str) -> str:
 
 
 def wrap(text: str, letters: float) -> str:
-    """In lines of about equal length, with each number beside the word before it."""
-    lines = partial(textwrap.wrap, re.sub(r" (?=[\d=<])", "\xa0", text), break_long_words=False)
+    """Between clauses if they fit, else in lines of about equal length."""
     widest = max(int(letters), 12)
-    fewest = len(lines(widest))
-    width = next(x for x in range(1, widest + 1) if len(lines(x)) <= fewest)
-    return "\n".join(lines(width)).replace("\xa0", " ")
+    clauses = textwrap.wrap(re.sub(r"(?<![,:.]) ", "\xa0", text), widest, **_WHOLE_WORDS)
+    if len(clauses) > 3 or max(map(len, clauses), default=0) > widest:
+        # A number stays beside the word before it.
+        lines = partial(textwrap.wrap, re.sub(r" (?=[\d=<])", "\xa0", text), **_WHOLE_WORDS)
+        clauses = next(
+            lines(x) for x in range(1, widest + 1) if len(lines(x)) <= len(lines(widest))
+        )
+    return "\n".join(clauses).replace("\xa0", " ")
 
 
 def letters(points: float, size: float) -> float:

@@ -81,7 +81,9 @@ def _panels(counts: list[int]) -> list[Array]:
         cells, bars = [-(-count // columns) * columns for count in counts], len(counts)
         width = style.COLUMN if columns == 2 else style.PAGE
     rows, size = -(-sum(cells) // columns), min(width / columns, 2.1)
-    made = style.panels(style.figure((width, 0.5 + 0.7 * bars + size * rows)), rows, columns)
+    figure = style.figure((width, 0.5 + 0.8 * bars + size * rows))
+    figure.get_layout_engine().set(h_pad=0.08)
+    made = style.panels(figure, rows, columns)
     groups = [
         made[end - room :][:count]
         for end, room, count in zip(np.cumsum(cells), cells, counts, strict=True)
