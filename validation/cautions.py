@@ -1,6 +1,6 @@
 """How often cautions name a drift or a cycle, and how often they are raised without one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ordpat import OrdinalSymmetryTest, simulate
+from ordpat import OrdinalSymmetryTest, TestResults, simulate
 from validation import studies
 
 Draw = Callable[[int, int, np.random.Generator], np.ndarray]  # from n and runs
-RUNS, LENGTHS = 1000, (200, 1000, 5000)
-QUIET_RUNS = {1000: 4000, 5000: 2000, 100_000: 200}
+RUNS = {200: 2000, 1000: 2000, 5000: 1000, 50_000: 200}  # by length; a quarter for each cause
+_SHORTER = 200, 1000, 5000
+_NOTABLE = 0.005  # processes that never exceed this rate share a row
 CAUSED = 0.2  # below this rate of rejection, too many rejections are chance's
 
 
@@ -96,7 +97,7 @@ QUIET: dict[str, Draw] = {
     "geometric walk": lambda n, *more: np.exp(_walk(0)(n, *more) / n**0.5),
     "ar(0.99)-lognormal": lambda n, k, rng: simulate.ar(n, 0.99, "lognormal", size=k, rng=rng),
 }
-FORMS = ("plain", "10% missing", "gaps", "pooled trials", "integers", "delay 3")
+FORMS = ("10% missing", "gaps", "pooled trials", "integers", "delay 3")
 
 
 def _model(x: np.ndarray, form: str, rng: np.random.Generator) -> OrdinalSymmetryTest:
@@ -117,21 +118,64 @@ def _model(x: np.ndarray, form: str, rng: np.random.Generator) -> OrdinalSymmetr
     return OrdinalSymmetryTest(data, **options)
 
 
-def _fit(draw: Draw, name: str, n: int, runs: int, method: str, form: str) -> pd.DataFrame:
+def _fit(draw: Draw, name: str, n: int, runs: int, method: str, form: str) -> TestResults:
     rng = studies.seeded("cautions", name, n)
     with studies.quietly("flat stretches|.* could not be tested"):
-        return _model(draw(n, runs, rng), form, rng).fit(method, workers=1).to_frame()
+        return _model(draw(n, runs, rng), form, rng).fit(method, workers=1)
 
 
 def named(cause: str, n: int, runs: int, method: str = "hac", form: str = "plain") -> list[float]:
     """The rate of rejection, and the share of the rejections that name their cause."""
-    table = _fit((DRIFTS | CYCLES)[cause], cause, n, runs, method, form)
-    rejected = table[table["pvalue"] < studies.LEVEL]
-    word = "drift" if cause in DRIFTS else "cycle"
-    return [len(rejected) / runs, float(rejected["cautions"].str.contains(word).mean())]
+    res = _fit((DRIFTS | CYCLES)[cause], cause, n, runs, method, form)
+    given = pd.Series(np.asarray(res.cautions)[np.asarray(res.pvalue) < studies.LEVEL], dtype=str)
+    return [len(given) / runs, given.str.contains("drift" if cause in DRIFTS else "cycle").mean()]
 
 
 def raised(process: str, n: int, runs: int, method: str = "hac", form: str = "plain") -> float:
     """The share of series with neither cause that are given one."""
-    table = _fit(QUIET[process], process, n, runs, method, form)
-    return float(table["cautions"].str.contains("drift|cycle").mean())
+    res = _fit(QUIET[process], process, n, runs, method, form)
+    return float(pd.Series(np.asarray(res.cautions)).str.contains("drift|cycle").mean())
+
+
+def _columns(lengths: Iterable[int]) -> dict[str, tuple[int, str, str]]:
+    return {
+        **{f"n = {n:,}": (n, "hac", "plain") for n in lengths},
+        "omnibus": (1000, "omnibus", "plain"),
+        **{form: (1000, "hac", form) for form in FORMS},
+    }
+
+
+def _named(run: Run, cause: str) -> list[Any]:
+    return [run(named, cause, n, RUNS[n] // 4, *how) for n, *how in _columns(_SHORTER).values()]
+
+
+def _raised(run: Run, process: str) -> list[float]:
+    return [run(raised, process, n, RUNS[n], *how) for n, *how in _columns(RUNS).values()]
+
+
+def targets(run: Run, folder: Path) -> list[pages.Target]:
+    def shares(causes: Iterable[str]) -> list[float]:
+        cells = [cell for cause in causes for cell in _named(run, cause)[1:4]]
+        return [cell[1] for cell in cells if cell[0] >= CAUSED]
+
+    quiet = [share for process in QUIET for share in _raised(run, process)[1:5]]
+    return [
+        ("rejections that name their drift, from n = 1000", shares(DRIFTS), 0.9, 1),
+        ("rejections that name their cycle, from n = 1000", shares(CYCLES), 0.9, 1),
+        ("either caution without its cause, from n = 1000", quiet, 0, 0.02),
+    ]
+
+
+def blocks(run: Run, folder: Path) -> dict[str, str]:
+    def text(cell: Any) -> str:
+        return f"{cell[1]:.2f} ({cell[0]:.2f})" if cell[0] >= CAUSED else ""
+
+    found = [[cause, *map(text, _named(run, cause))] for cause in DRIFTS | CYCLES]
+    quiet = {process: _raised(run, process) for process in QUIET}
+    rows = [[process, *shares] for process, shares in quiet.items() if max(shares) > _NOTABLE]
+    rest = [shares for shares in quiet.values() if max(shares) <= _NOTABLE]
+    rows.append([f"the worst of {len(rest)} others", *map(max, zip(*rest, strict=True))])
+    return {
+        "cautions-named": pages.table(["cause", *_columns(_SHORTER)], found),
+        "cautions-raised": pages.table(["process", *_columns(RUNS)], rows),
+    }

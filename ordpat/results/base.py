@@ -1,7 +1,7 @@
 """What all results share: labels, selection, adjustment, tables and storage."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import itemgetter
@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
+from ordpat._docs import documented
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, TiesWarning, warn
-from ordpat._typing import Array, Seed
+from ordpat._typing import Array, Floats, Seed, Words
 from ordpat.core import cautions, status
 from ordpat.core.inference import multiplicity
 from ordpat.data import limits
@@ -26,6 +27,7 @@ from ordpat.results.storage import state
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from rpy2.robjects import ListVector
     from statsmodels.iolib.summary import Summary
     from xarray import Dataset
 
@@ -48,6 +50,7 @@ def fields(*names: str) -> dict[str, Column]:
     return {name: in_words.get(name) or itemgetter(name) for name in names}
 
 
+@documented
 class Results:
     """Immutable and picklable. A kind of result adds its columns, summary and plots."""
 
@@ -181,19 +184,27 @@ class Results:
         return self._own_plots[0] if self._records.layout.size == 1 else None
 
     @property
-    def status(self) -> Any:
+    def status(self) -> Words:
         """``"ok"``, or why there is no result."""
         return self._field("status", status_names)
 
     @property
-    def cautions(self) -> Any:
-        """What else could explain the result, or weakens it: ``""``, or words such as
-        ``"drift, ties"``. `summary` explains each, with its remedy.
+    def cautions(self) -> Words:
+        """What else could explain the result, or weakens it: ``""``, or such as ``"drift, ties"``.
+
+        The words are ``drift``, ``cycle``, ``ties``, ``flat``, ``missing``, ``short``,
+        ``bandwidth`` and ``outliers``. `summary` explains each, with its remedy.
         """
         return self._field("cautions", cautions.words_of)
 
     def compute(self) -> Self:
-        """Results in memory, from one pass over dask-backed data."""
+        """Bring lazy results into memory, in one pass over dask-backed data.
+
+        Returns
+        -------
+        results
+            Of the same kind.
+        """
         return type(self)(self._in_memory())
 
     def sel(self, labels: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
@@ -201,6 +212,18 @@ class Results:
 
         A single label drops its dimension; a list or a slice keeps it. Any level or coordinate
         can be named. Adjusted p-values of the selection allow for the selection alone.
+
+        Parameters
+        ----------
+        labels : dict, optional
+            Labels by the name of their level, for names that cannot be keywords.
+        **more
+            The same as keywords.
+
+        Returns
+        -------
+        results
+            Of the same kind.
 
         Examples
         --------
@@ -217,18 +240,39 @@ class Results:
     def summary(
         self, alpha: float = 0.05, *, adjust: str | None = None, rng: Seed = None
     ) -> "Summary":
-        """A statsmodels ``Summary``, with ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
+        """The settings, the numbers, the conclusion in words and a note for each caution.
 
-        For a batch of tests, ``adjust`` and ``rng`` go to ``adjust_pvalues``.
+        Parameters
+        ----------
+        $alpha, $adjust, $rng
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            With ``as_text``, ``as_html``, ``as_latex`` (which needs booktabs) and ``as_csv``.
         """
         return self._summary(_checks.level(alpha), adjust or self._adjustment, rng)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each test: its labels, then its results."""
+        """The results as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each result: its labels, then its numbers, with intervals at 95%. A label
+            with the name of a column gets the suffix ``_label``.
+        """
         return tables.labelled_frame(self._records.layout, self._table())
 
     def to_xarray(self) -> "Dataset":
-        """A Dataset that netCDF can hold, with the settings as attributes. Lazy for dask data."""
+        """The results in a form that netCDF can hold.
+
+        Returns
+        -------
+        xarray.Dataset
+            With the settings as attributes, and lazy for dask data. Zoned times become UTC, and
+            periods their start.
+        """
         return self._dataset(whole=False)
 
     def _dataset(self, whole: bool) -> "Dataset":
@@ -241,13 +285,25 @@ class Results:
         return netcdf.to_dataset(type(self).__name__, records, columns, self._axes(), whole)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a netCDF file from which `ordpat.load` gives these results back, whole."""
+        """Write a netCDF file from which `ordpat.load` gives these results back, whole.
+
+        Parameters
+        ----------
+        path : str or path
+            A file that exists is replaced.
+        """
         from ordpat.results.storage import disk
 
         disk.write(self.compute()._dataset(whole=True), path)
 
-    def to_r(self) -> Any:
-        """An R ``htest``, or a data frame for a batch. Needs R and rpy2."""
+    def to_r(self) -> "ListVector":
+        """The results as an R object. Needs R and rpy2.
+
+        Returns
+        -------
+        rpy2.robjects.ListVector
+            An ``htest``, or a data frame for many results.
+        """
         from ordpat.report import robjects
 
         records = self._in_memory()
@@ -258,25 +314,28 @@ class Results:
     def plot(
         self,
         kind: str | None = None,
-        ax: "Axes | None" = None,
+        ax: "Axes | Sequence[Axes] | None" = None,
         *,
         alpha: float = 0.05,
         adjust: str | None = None,
         rng: Seed = None,
     ) -> "Axes":
-        """Draw the results with matplotlib, and return the axes. Filled marks are significant.
+        """Draw the results with matplotlib. Filled marks are significant.
 
         Parameters
         ----------
         kind : str, optional
             For a batch ``"profile"`` (against time, delay or series), ``"heatmap"``, ``"group"``
-            (the mean over subjects) or ``"topomap"`` (on the head; needs MNE). The class names its
-            own further kinds. The default fits the results' shape.
-        ax : matplotlib.axes.Axes, optional
-        alpha : float
-            The level of intervals and of significance marks.
-        adjust, rng
-            How a batch's p-values are adjusted before marking; see ``adjust_pvalues``.
+            (the mean over subjects) or ``"topomap"`` (on the head; without a montage it needs
+            MNE). The class names its own further kinds. The default fits the results' shape.
+        ax : matplotlib.axes.Axes or a sequence of them, optional
+            Where to draw: one for each map, term or measure. Default: a new figure.
+        $alpha, $adjust, $rng
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            Those drawn on. Its ``figure`` can be saved.
         """
         from ordpat.report.plotting import batch
 
@@ -289,6 +348,7 @@ class Results:
         return batch.plot(shown._display(alpha, adjust or self._adjustment, rng), kind, ax)
 
 
+@documented
 class PValueResults(Results):
     """Results of tests. ``statistic, pvalue = res`` works."""
 
@@ -299,16 +359,16 @@ class PValueResults(Results):
         return iter((self.statistic, self.pvalue))
 
     @property
-    def statistic(self) -> Any:
+    def statistic(self) -> Floats:
         """The test statistic."""
         return self._field("statistic")
 
     @property
-    def pvalue(self) -> Any:
-        """Its p-value."""
+    def pvalue(self) -> Floats:
+        """The p-value."""
         return self._field("pvalue")
 
-    def adjust_pvalues(self, method: str | None = None, rng: Seed = None) -> Any:
+    def adjust_pvalues(self, method: str | None = None, rng: Seed = None) -> Floats:
         """P-values adjusted for all the tests in the batch. Untestable series do not count.
 
         Parameters
@@ -320,9 +380,14 @@ class PValueResults(Results):
         rng : int or numpy.random.Generator, optional
             Seeds ``"max-t"``.
 
+        Returns
+        -------
+        float or array_like
+            In the form of `pvalue`.
+
         References
         ----------
-        Westfall and Young (1993) for max-t.
+        $Holm1979, $Benjamini1995, $Westfall1993
         """
         layout = self._records.layout
         adjusted = self._adjusted(method or self._adjustment, rng)

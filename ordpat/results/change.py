@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._typing import Array, Seed
+from ordpat._docs import documented
+from ordpat._typing import Array, Floats, Integers, Labels, Seed
 from ordpat.core.inference import cusum, multiplicity
 from ordpat.records import Records
 from ordpat.report import wording
@@ -18,11 +19,17 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
+@documented
 class ChangePointResults(PValueResults):
     """What ``change_point`` returns. Fields take the form of the input, as in `TestResults`.
 
     ``statistic`` is the peak of a self-normalised CUSUM, between 0 and 1. For one series, `plot`
     draws ``"cusum"``: its path and threshold.
+
+    See Also
+    --------
+    OrdinalSymmetryTest.change_point : Seeks a change in the asymmetry.
+    OrdinalMeasure.change_point : Seeks a change in a measure.
 
     Examples
     --------
@@ -42,7 +49,7 @@ class ChangePointResults(PValueResults):
     )
 
     @property
-    def location(self) -> Any:
+    def location(self) -> Labels:
         """The first sample after the likeliest change: its time label, else its position.
 
         There always is one. It means something only if `pvalue` is small.
@@ -51,22 +58,32 @@ class ChangePointResults(PValueResults):
         return records.layout.label_index(records.labels_at(records["location_at"]), "location")
 
     @property
-    def before(self) -> Any:
+    def before(self) -> Floats:
         """The asymmetry, or the measure, of the samples before `location`."""
         return self._field("before")
 
     @property
-    def after(self) -> Any:
+    def after(self) -> Floats:
         """The same from `location` on. Having been sought, the difference tends to be too large."""
         return self._field("after")
 
     @property
-    def nobs(self) -> Any:
+    def nobs(self) -> Integers:
         """The number of patterns counted."""
         return self._field("nobs")
 
-    def critical_value(self, alpha: float = 0.05) -> Any:
-        """The threshold above which `statistic` is significant."""
+    def critical_value(self, alpha: float = 0.05) -> Floats:
+        """The threshold above which `statistic` is significant.
+
+        Parameters
+        ----------
+        $alpha
+
+        Returns
+        -------
+        float or array_like
+            In the form of `statistic`.
+        """
         layout = self._records.layout
         return layout.label(
             self._thresholds(_checks.level(alpha)).reshape(layout.shape), "critical_value"

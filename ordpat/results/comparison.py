@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ordpat._docs import documented
 from ordpat._typing import Seed
 from ordpat.core import cautions
 from ordpat.core.inference import patternwise
@@ -27,11 +28,16 @@ _POOLED_NOTE = (
 )
 
 
+@documented
 class ComparisonResults(PValueResults):
     """What `compare` returns.
 
     ``statistic`` is the squared distance between the asymmetries, times ``n_a n_b / (n_a + n_b)``.
     For one comparison, `plot` draws ``"patterns"``: their excess in each sample.
+
+    See Also
+    --------
+    compare : The comparison itself.
 
     Examples
     --------
@@ -87,6 +93,7 @@ class ComparisonResults(PValueResults):
         }
 
 
+@documented
 def compare(res_a: TestResults, res_b: TestResults) -> ComparisonResults:
     """Test whether two independent samples have the same asymmetry, ``(I - P) p``.
 
@@ -100,10 +107,25 @@ def compare(res_a: TestResults, res_b: TestResults) -> ComparisonResults:
         With the same symmetry, order, delay and rules for ties and missing values and, for
         batches, the same labels. The method and options of ``fit`` play no part.
 
+    Returns
+    -------
+    ComparisonResults
+        With the cautions of both samples.
+
+    See Also
+    --------
+    GroupTest : Compares groups of people.
+    OrdinalSymmetryTest.change_point : Compares two parts of a series, at a time that it finds.
+
+    Notes
+    -----
+    The noise of each sample is estimated from its slowest cosine waves (Lazarus et al., 2018).
+    Those of the two samples are subtracted wave by wave, so their variances need not be equal, and
+    the differences get the test of ``method="adaptive"``.
+
     References
     ----------
-    Scheffe's (1943) solution of the Behrens-Fisher problem, for subtracting the two samples term
-    by term; Lazarus, Lewis, Stock and Watson (2018), for the cosine terms.
+    $Lazarus2018
 
     Examples
     --------

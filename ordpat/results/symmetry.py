@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ordpat import _checks
-from ordpat._typing import Array, Seed
+from ordpat._docs import documented
+from ordpat._typing import Array, Floats, Interval, Seed, Table
 from ordpat.core.inference import multiplicity, patternwise
 from ordpat.core.inference.intervals import asymmetry_bound
 from ordpat.core.null import NullDistribution, null_offset
@@ -43,6 +44,7 @@ def _d2_bound(alpha: float, upper: bool, values: Array) -> Array:
 _BOUNDS = {"d2": _d2_bound, "asymmetry": _asymmetry_bound}
 
 
+@documented
 class TestResults(PatternFields, PValueResults):
     """What `OrdinalSymmetryTest.fit` returns. Immutable and picklable; it does not hold the data.
 
@@ -51,6 +53,21 @@ class TestResults(PatternFields, PValueResults):
     makes more negative, and ``statistic, pvalue = res`` works. `plot` also draws ``"patterns"``
     (their frequencies by class), ``"null"`` (the null density) and, under ``"omnibus"``,
     ``"components"`` for one test.
+
+    See Also
+    --------
+    OrdinalSymmetryTest : The test itself.
+    compare : Whether two samples have the same asymmetry.
+    GroupTest : Whether the asymmetry differs between people or conditions.
+
+    Notes
+    -----
+    With ``p`` the pattern frequencies and ``P p`` their means within classes, the effect size
+    `asymmetry` estimates ``|p - P p|^2``. The paper's D2 is its negative.
+
+    References
+    ----------
+    $Betken2026
 
     Examples
     --------
@@ -90,7 +107,7 @@ class TestResults(PatternFields, PValueResults):
         return self._records.partition
 
     @property
-    def asymmetry(self) -> Any:
+    def asymmetry(self) -> Floats:
         """The effect size: the squared distance of the frequencies from symmetry, without bias.
 
         It estimates ``-D2``, is 0 on average under symmetry, and so can be a little negative.
@@ -99,21 +116,43 @@ class TestResults(PatternFields, PValueResults):
         return self._field("asymmetry")
 
     @property
-    def d2(self) -> Any:
+    def d2(self) -> Floats:
         """The paper's estimate, ``statistic / nobs``. Serial dependence biases it."""
         return self._field("d2")
 
-    def conf_int(self, alpha: float = 0.05, *, of: str = "d2") -> tuple[Any, Any]:
-        """The ``1 - alpha`` interval for D2, as (lower, upper). Negated, it is for `asymmetry`.
+    def conf_int(self, alpha: float = 0.05, *, of: str = "d2") -> Interval:
+        """The confidence interval for D2, or for the asymmetry.
 
-        It holds the values that a test would not reject, and never reaches above zero.
+        It holds the values that a test would not reject, and never crosses zero.
+
+        Parameters
+        ----------
+        $alpha
+        of : {"d2", "asymmetry"}, default "d2"
+            One interval is the other negated. The summary and the plots show the asymmetry's.
+
+        Returns
+        -------
+        lower : float or array_like
+            In the form of `asymmetry`.
+        upper : float or array_like
+            Likewise.
+
+        Examples
+        --------
+        >>> import ordpat
+        >>> x = ordpat.simulate.process("threshold", 5000, rng=1)
+        >>> res = ordpat.OrdinalSymmetryTest(x).fit()
+        >>> lower, upper = res.conf_int(of="asymmetry")
+        >>> 0 < lower < res.asymmetry < upper
+        True
         """
         bound = _BOUNDS[_checks.choice(of, "of", _BOUNDS)]
         lower, upper = (partial(bound, _checks.level(alpha), end) for end in (False, True))
         return self._field("lower", lower), self._field("upper", upper)
 
     @property
-    def null_weights(self) -> Any:
+    def null_weights(self) -> Table:
         """The weights of the chi-square terms in the null law, largest first, along a last axis."""
         layout, weights = self._records.layout, self._values_that_warn()["null_weights"]
         if not layout.dims and layout.kind != "xarray":
@@ -130,31 +169,49 @@ class TestResults(PatternFields, PValueResults):
         offset = null_offset(values["counts"], np.maximum(values["nobs"], 2))
         return NullDistribution(offset, values["null_weights"])
 
-    def critical_value(self, alpha: float = 0.05) -> Any:
+    def critical_value(self, alpha: float = 0.05) -> Floats:
         """The ``alpha`` quantile of `null_distribution`.
 
         Under ``"hac"``, a statistic below it is significant. Under ``"adaptive"`` and
         ``"omnibus"`` it does not match the p-value, which comes from other tests: decide by
         `pvalue`.
+
+        Parameters
+        ----------
+        $alpha
+
+        Returns
+        -------
+        float or array_like
+            In the form of `statistic`.
         """
         quantile = np.asarray(self.null_distribution.ppf(_checks.level(alpha)))
         return self._records.layout.label(quantile, "critical_value")
 
     def contrasts(self) -> pd.DataFrame:
-        """Which patterns break the symmetry: one row for each test and pattern.
+        """Which patterns break the symmetry.
 
-        ``excess`` is a pattern's frequency less the mean of its class. ``pvalue_adjusted`` is
-        Holm's, over the patterns of one test, a class of two counting once.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each test and pattern. ``excess`` is a pattern's ``frequency`` less the mean
+            of its ``class``, with ``std_err``, ``z`` and ``pvalue``. ``pvalue_adjusted`` is
+            Holm's, over the patterns of one test, a class of two counting once.
         """
         return tables.pattern_frame(self._in_memory(), self._contrasts())
 
     def components(self) -> pd.DataFrame:
-        """What ``fit("omnibus")`` combined: a row for each test, rung and score.
+        """The tests that ``fit("omnibus")`` combined.
 
-        ``delay`` is the rung's in samples, and ``duration`` in time where sampling is regular.
-        ``t`` has the sign that ``meaning`` puts into words, which count only if the p-value is
-        small. ``pvalue_adjusted`` is ``pvalue`` over its ``weight``, which allows for the other
-        components of that test.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each test, time scale and ``score``. ``rung`` numbers the scales, ``delay``
+            gives them in samples, and ``duration`` in time where sampling is regular. ``meaning``
+            puts the commonest pattern, or the sign of ``t``, into words. They count only if the
+            p-value is small, and name no shape under the cautions ``drift`` and ``cycle``.
+            ``pvalue_adjusted`` is ``pvalue`` over its ``weight``, which allows for the other
+            components of that test.
 
         Examples
         --------
@@ -167,7 +224,17 @@ class TestResults(PatternFields, PValueResults):
         return components.table(self._in_memory())
 
     def wald_test(self) -> WaldResults:
-        """Hotelling's (1931) test that all contrasts are zero: part of the adaptive method."""
+        """Hotelling's test that all contrasts are zero: a part of the adaptive method.
+
+        Returns
+        -------
+        WaldResults
+            An F test for each of these results.
+
+        References
+        ----------
+        $Hotelling1931
+        """
         return wald_results(self._in_memory())
 
     def _contrasts(self) -> dict[str, Array]:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
-from ordpat._typing import Seed
+from ordpat._docs import documented
+from ordpat._typing import Floats, Seed
 from ordpat.core import cautions
 from ordpat.core.inference import multiplicity
 from ordpat.core.inference.rotation import Spectrum, whitened
@@ -24,10 +25,24 @@ if TYPE_CHECKING:
 _OUTCOME = ("statistic", "pvalue", "df_num", "df_denom")
 
 
+@documented
 class WaldResults(PValueResults):
     """What `TestResults.wald_test` returns. ``statistic`` is Hotelling's T^2 on the F scale.
 
     For one test, `plot` draws ``"null"``: the F density.
+
+    See Also
+    --------
+    TestResults : The results that this test follows.
+
+    Notes
+    -----
+    With ``r`` contrasts whose covariance has ``v`` degrees of freedom (Lazarus et al., 2018), the
+    statistic is ``T^2 (v - r + 1) / (v r)``, and its law is ``F(r, v - r + 1)``.
+
+    References
+    ----------
+    $Hotelling1931, $Lazarus2018
 
     Examples
     --------
@@ -49,13 +64,13 @@ class WaldResults(PValueResults):
             super().__setstate__(stored)
 
     @property
-    def df_num(self) -> Any:
+    def df_num(self) -> Floats:
         """The number of contrasts that vary freely."""
         return self._field("df_num")
 
     @property
-    def df_denom(self) -> Any:
-        """The number of cosine terms, less ``df_num``, plus one."""
+    def df_denom(self) -> Floats:
+        """The degrees of freedom of the covariance, less ``df_num``, plus one."""
         return self._field("df_denom")
 
     def _rotatable(self, records: Records) -> list[multiplicity.Part]:
@@ -102,7 +117,7 @@ def wald_results(test: Records) -> WaldResults:
     records = _records(test)
     if failed := int((np.isnan(records["pvalue"]) & records.is_tested).sum()):
         cause = (
-            "the Wald test needs at least as many cosine terms as there are contrasts that vary. "
+            "the Wald test needs at least as many degrees of freedom as contrasts that vary. "
             "Use a lower order or a longer series, or the p-value of fit(method='adaptive')"
         )
         if not records.layout.dims:

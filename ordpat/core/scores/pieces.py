@@ -112,7 +112,7 @@ def _multiply_steps(
             largest, seen = 0.0, 0
             for t in range(group * size // _PROBES, size):
                 step = abs(np.float64(later[t]) - np.float64(x[t]))
-                largest, seen = (step if step > largest else largest), seen + (step > 0)
+                largest, seen = (step if step > largest else largest), seen + int(step > 0)
                 if seen == _PROBES:
                     unit = largest if largest < unit else unit
                     break
