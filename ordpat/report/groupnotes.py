@@ -59,7 +59,15 @@ def who_entered(levels: pd.Series, subjects: pd.Series, is_within: bool) -> str:
 
 
 def pooled(name: str) -> str:
-    return f"The slope of {name} draws on differences both within and between subjects."
+    return f"The coefficient of {name} draws on differences both within and between subjects."
+
+
+def means_of(sizes: Array) -> str:
+    return f"Each observation is the mean of {spanned(sizes)} results of a subject."
+
+
+def spanned(counts: Array) -> str:
+    return " to ".join(dict.fromkeys(f"{count:,}" for count in (counts.min(), counts.max())))
 
 
 def regions(name: Hashable, members: dict[Hashable, Any]) -> str:

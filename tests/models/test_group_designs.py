@@ -90,7 +90,10 @@ def test_a_treatment_in_data_is_compared_within_subjects_and_an_age_is_pooled():
     aged = GroupTest(res, "visit + age", visits).fit(99)
     slope = np.polyfit(np.arange(3, 12) ** 2, y[3:].mean(axis=1), 1)[0]
     assert aged.estimate[1] == pytest.approx(change.mean() - slope)
-    assert "slope of age draws on differences both within and between" in text(aged)
+    ages = ("subject", "visit"), visits["age"].to_numpy().reshape(12, 2)
+    labelled = GroupTest(results(y, visit=["x", "y"], age=ages), "visit + age").fit(99)
+    assert_allclose(labelled.estimate, aged.estimate)
+    assert "coefficient of age draws on differences both within and between" in text(aged)
 
 
 def test_a_channel_without_pairs_has_no_comparison():

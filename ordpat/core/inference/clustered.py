@@ -66,6 +66,10 @@ class Design:
         z = span(np.hstack([deviations, between]))
         return z @ span(z.T @ x)
 
+    @cached_property
+    def all_instruments(self) -> Array:
+        return self.instruments(np.ones_like(self.is_within))
+
     def compares_within(self, tested: Array, given: Array) -> bool:
         """Whether differences within subjects tell the ``tested`` columns from the ``given``."""
         fewer, more = (span(self.deviations[:, used]) for used in (given, given | tested))
@@ -128,12 +132,12 @@ class Term:
     @classmethod
     def of(cls, design: Design, tested: Array, given: Array) -> "Term":
         """What the columns ``tested`` add to those ``given``. All columns give the residuals."""
-        smaller = design.instruments(given | tested)
+        z = design.all_instruments
+        smaller = z if (given | tested).all() else design.instruments(given | tested)
         own = smaller @ _complement(smaller.T @ design.scaled[:, given])
         if not own.size:
             raise NotEstimableError("it is constant, or follows from the other terms")
         own *= np.where(design.scaled[:, tested][:, -1] @ own < 0, -1, 1)
-        z = design.instruments(np.ones_like(given))
         z = np.hstack([z @ _complement(z.T @ own), own])
         fit = Fit(design, z, design.scaled @ np.linalg.pinv(z.T @ design.scaled))
         identity = np.eye(z.shape[1])

@@ -37,25 +37,34 @@ def resampled(
     fit, (_, ntests, width) = term.full, y.shape
     residuals = fit.residuals(y.reshape(len(y), -1))
     scores, shifts = term.design.products(fit.z, residuals), fit.shifts(residuals)
-    # The ridge lets other terms be lost, as when no subject of a small site is drawn.
-    inverses = np.tensordot(counts, fit.leverages, 1) + NEGLIGIBLE * np.eye(fit.z.shape[1])
-    inverses = np.linalg.inv(inverses)
-    inverses[np.abs(inverses[:, -term.rank :]).max(axis=(1, 2)) > NEGLIGIBLE**-0.5] = 0
     slopes, step = fit.inflation @ fit.leverages, max(_COLUMNS_AT_ONCE // width, 1)
-    reaching, extremes = np.zeros(bars.shape, np.int64), np.full((2, len(counts)), np.inf)
-    extremes[1] = -np.inf
-    for first in range(0, ntests, step):
-        tests, columns = slice(first, first + step), slice(first * width, (first + step) * width)
-        own_scores, own_shifts = (x[:, :, columns].copy() for x in (scores, shifts))
-        for draws in (slice(i, i + _DRAWS_AT_ONCE) for i in range(0, len(counts), _DRAWS_AT_ONCE)):
-            estimates = inverses[draws] @ np.tensordot(counts[draws], own_scores, 1)
-            rows = inverses[draws, -term.rank :].copy()
+    pieces = [
+        (
+            slice(i, i + step),
+            *(x[:, :, i * width : (i + step) * width].copy() for x in (scores, shifts)),
+        )
+        for i in range(0, ntests, step)
+    ]
+    reaching, extremes = np.zeros(bars.shape, np.int64), np.empty((2, len(counts)))
+    for draws in (slice(i, i + _DRAWS_AT_ONCE) for i in range(0, len(counts), _DRAWS_AT_ONCE)):
+        inverses, found = _inverses(term, counts[draws]), []
+        rows = inverses[:, -term.rank :].copy()
+        for tests, own_scores, own_shifts in pieces:
+            estimates = inverses @ np.tensordot(counts[draws], own_scores, 1)
             variances = _variances(counts[draws], rows, estimates, own_shifts, slopes)
-            found = _statistics(estimates, variances, term.rank, width, is_signed)
-            reaching[:, tests] += (found[:, None] >= bars[:, tests]).sum(axis=0, dtype=np.int16)
-            extremes[0, draws] = np.minimum(extremes[0, draws], found.min(axis=1))
-            extremes[1, draws] = np.maximum(extremes[1, draws], found.max(axis=1))
+            t = _statistics(estimates, variances, term.rank, width, is_signed)
+            reaching[:, tests] += (t[:, None] >= bars[:, tests]).sum(axis=0, dtype=np.int16)
+            found += [t.min(axis=1), t.max(axis=1)]
+        extremes[:, draws] = np.min(found, axis=0), np.max(found, axis=0)
     return reaching, extremes
+
+
+def _inverses(term: Term, counts: Array) -> Array:
+    """Of each draw's Z'X. A ridge lets other terms be lost, as when a small site is not drawn."""
+    ridge = NEGLIGIBLE * np.eye(term.full.z.shape[1])
+    inverses = np.linalg.inv(np.tensordot(counts, term.full.leverages, 1) + ridge)
+    inverses[np.abs(inverses[:, -term.rank :]).max(axis=(1, 2)) > NEGLIGIBLE**-0.5] = 0
+    return inverses
 
 
 @compiled_sums

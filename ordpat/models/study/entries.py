@@ -29,7 +29,7 @@ class Entries:
     family: Layout
     exists: Array  # for each test of the family: does any subject have it?
     averaged: dict[Hashable, Regions | None]
-    members: dict[Hashable, Any]  # each entry's own labels, before regions took their place
+    members: dict[Hashable, Any]  # each entry's own label along what was asked to be averaged
     notes: list[str]
 
 
@@ -56,13 +56,13 @@ def gather(
     table, notes = people.variables(labels, exists, subject, data, names)
     usable = table[is_usable]
     varying = [name for name in table if varies_within(usable, [subject], [name]).any()]
+    members = {name: own[name][places] for name in averaged}
     averaged = dict.fromkeys(family.trial_levels(layout, table[varying], subject)) | averaged
     for name in (name for name in QUALITIES if name in names and name not in table):
         table[name] = records[name][source]
     _check_names(terms, table, layout, data, subject, averaged.keys() - merged)
     left, test = family.family(layout, [*table.columns, *averaged.keys() - merged], merged)
     exists = np.bincount(test, exists, left.size) > 0
-    members = {name: own[name][places] for name in averaged}
     for name in (name for name in averaged if name in merged):
         by_region = pd.Series(members[name]).groupby(labels[name], sort=False)
         notes.append(groupnotes.regions(name, dict(iter(by_region))))

@@ -79,7 +79,7 @@ def trial_levels(layout: Layout, varying: pd.DataFrame, subject: Hashable) -> li
     for name in (name for name in varying if name in coords and varying[name].dtype.kind in "Ob"):
         # Events in an order of each subject's own: their dimension means nothing across subjects.
         along = [dim for dim in coords[name].dims if dim in left]
-        if len(along) == 1 and along[0] not in (*_NEVER_TRIALS, layout.window):
+        if len(along) == 1 < coords[name].ndim and along[0] not in (*_NEVER_TRIALS, layout.window):
             found += along
     return found
 

@@ -130,7 +130,8 @@ def _rows_of(
 
 def _columns_of_ids(data: pd.DataFrame, ids: Any) -> list[Hashable]:
     wanted = set(map(_spelling, ids.unique()))
-    return [name for name, column in data.items() if wanted <= set(map(_spelling, column))]
+    unique = (name for name, column in data.items() if column.dropna().is_unique)
+    return [name for name in unique if wanted <= set(map(_spelling, data[name]))]
 
 
 def _check_row_numbers(data: pd.DataFrame, ids: pd.Series, used: set[str]) -> list[str]:
@@ -153,7 +154,7 @@ def _check_row_numbers(data: pd.DataFrame, ids: pd.Series, used: set[str]) -> li
             f"rows: use data.set_index({rivals[0]!r}), with the ids as the results have them. "
             + confirm
         )
-    if 0 not in index and not isinstance(index, pd.RangeIndex):
+    if not (named or 0 in index or isinstance(index, pd.RangeIndex)):
         return []
     text = f"the subjects were matched to data by its row numbers, from {index.min()}. {confirm}"
     if named or is_shifted:

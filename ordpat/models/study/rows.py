@@ -78,6 +78,7 @@ def arrange(
         groupnotes.who_entered(x, table[subject], name in within) for name, x in factors.items()
     ]
     notes = [*counts, *notes, *_incomplete_means(entries, used, row, observations)]
+    notes += [groupnotes.means_of(sizes)] * bool(sizes.max() > 1)
     more += groupnotes.small_groups(observations.whole, matrix.names)
     return Study(observations, matrix, used, notes, warnings + more)
 
@@ -136,7 +137,8 @@ def _comparisons(
             continue
         repeats = varies_within(table, [subject, _TEST], table.columns)
         is_assigned = variable.levels is not None and 2 * varies.sum() > repeats.sum()
-        if variable.names & entries.labels.keys() or (
+        labels = [table[x] for x in variable.names if x in entries.labels]
+        if any(_is_mostly_within(x, table[subject]) for x in labels) or (
             is_assigned and variable.names.isdisjoint(QUALITIES)
         ):
             within.add(name)
@@ -145,11 +147,17 @@ def _comparisons(
     return within, notes
 
 
+def _is_mostly_within(label: pd.Series, subjects: pd.Series) -> bool:
+    if label.dtype.kind not in "iuf":
+        return True
+    return bool(label.groupby(subjects, observed=True).transform("mean").var() < label.var() / 2)
+
+
 def _incomplete_means(
     entries: Entries, used: Array, row: Array, observations: Observations
 ) -> list[str]:
     found = []
-    for name in (name for name in entries.averaged if not family.is_trials(name)):
+    for name in (name for name in entries.members if not family.is_trials(name)):
         members = pd.DataFrame({"row": row, "label": entries.members[name][used]})
         counts = np.bincount(row[design.distinct(members, members.columns)[1]])
         most = pd.Series(counts).groupby(observations.test).transform("max").to_numpy()

@@ -113,13 +113,13 @@ def _columns(
 def _head(records: Records, is_family: bool, adjust: str) -> Table:
     facts = [
         ("Formula", records.settings["formula"]),
-        ("No. subjects", _range(records["nsubjects"][records.exists])),
-        ("No. observations", _range(records["nobs"][records.exists])),
+        ("No. subjects", groupnotes.spanned(records["nsubjects"][records.exists])),
+        ("No. observations", groupnotes.spanned(records["nobs"][records.exists])),
         ("Covariance", "CR3, by subject"),
     ]
     if is_family:
         facts += [
-            ("Tests a term", _range(records["family"][records.exists])),
+            ("Tests a term", groupnotes.spanned(records["family"][records.exists])),
             ("Adjustment", adjust),
         ]
     if (records.exists & ~records.is_tested).any():
@@ -150,10 +150,6 @@ def _explanations(records: Records, is_test: Array) -> list[str]:
         whose = f" for {own}" * (len(reasons) > 1)
         found.append(f"P-values{whose} come from {_REASONS[reason]}.")
     return found
-
-
-def _range(counts: Array) -> str:
-    return " to ".join(dict.fromkeys(f"{count:,}" for count in (counts.min(), counts.max())))
 
 
 def _of_term(

@@ -12,7 +12,7 @@ from ordpat.core.tasks.group.observations import Hypothesis, Observations
 
 RESAMPLINGS = ("auto", "signs", "subjects")
 _FEWEST_TO_CHECK = 8  # subjects
-_CLEAR = 1.5  # the evidence of skew that normal errors reach in about 1 study of 14
+_CLEAR = 1.75  # the evidence of skew that normal errors reach in about 1 study of 20
 _OVERWHELMING = 3.0  # it takes this much where there is a reason to expect symmetry
 _UNLIKE_LENGTHS = 1.2  # a ratio of numbers of patterns
 _LOPSIDED = 0.1  # the share by which a subject's weights may differ from those of a difference

@@ -1,6 +1,5 @@
 """The rows of a study's regressions, and the hypotheses about them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,29 +56,32 @@ class Observations:
         return Design(self.cells[cell], self.is_within, np.unique(subject, return_index=True)[1])
 
     def compares_within(self, hypothesis: Hypothesis) -> bool:
-        return self.whole.compares_within(hypothesis.tested, hypothesis.given)
-
-    def blocks(self, within: bool) -> Iterator[Block]:
-        """If ``within``, without the subjects who have nothing to compare with."""
-        for tests, rows in self._alike:
-            block = self._block(tests, rows)
-            if within:
-                differs = block.design.summed(np.abs(block.design.deviations).sum(axis=1))
-                block = self._block(tests, rows[block.design.repeated(differs > NEGLIGIBLE)])
-            yield block
-
-    def _block(self, tests: Array, rows: Array) -> Block:
-        subjects, starts = np.unique(self.subject[rows[:, 0]], return_index=True)
-        design = Design(self.cells[self.cell[rows[:, 0]]], self.is_within, starts)
-        return Block(tests, rows, subjects, design)
+        tested, given = hypothesis.tested, hypothesis.given
+        return bool(self.is_within[tested].any()) and self.whole.compares_within(tested, given)
 
     @cached_property
-    def _alike(self) -> list[tuple[Array, Array]]:
+    def blocks(self) -> list[Block]:
         ends = self.test.searchsorted(np.arange(self.ntests + 1))
         keys, alike = self.subject * len(self.cells) + self.cell, dict[bytes, list[int]]()
         for test in np.flatnonzero(np.diff(ends)).tolist():
             alike.setdefault(keys[ends[test] : ends[test + 1]].tobytes(), []).append(test)
         return [
-            (tests, np.arange(ends[tests[0] + 1] - ends[tests[0]])[:, None] + ends[tests])
+            self._block(
+                tests, np.arange(ends[tests[0] + 1] - ends[tests[0]])[:, None] + ends[tests]
+            )
             for tests in map(np.array, alike.values())
         ]
+
+    @cached_property
+    def within_blocks(self) -> list[Block]:
+        """Without the subjects who have nothing to compare."""
+        found = []
+        for block in self.blocks:
+            differs = block.design.summed(np.abs(block.design.deviations).sum(axis=1)) > NEGLIGIBLE
+            found.append(self._block(block.tests, block.rows[block.design.repeated(differs)]))
+        return found
+
+    def _block(self, tests: Array, rows: Array) -> Block:
+        subjects, starts = np.unique(self.subject[rows[:, 0]], return_index=True)
+        design = Design(self.cells[self.cell[rows[:, 0]]], self.is_within, starts)
+        return Block(tests, rows, subjects, design)

@@ -12,18 +12,17 @@ from ordpat.core.inference.resampling import resampled
 from ordpat.core.tasks.group.estimates import Estimates
 
 _MATCHED_TAIL = 0.025  # where an interval takes its width from the draws
-_DF_DIGITS = 6
 _SKEWS = "skew_below", "skew_above"  # the allowances for a negative and for a positive t
 
 
 @dataclass(frozen=True, eq=False)
 class _MaxT:
-    """Each draw's largest statistic, over the tests that have the same degrees of freedom."""
+    """Each draw's largest statistic, over the tests that have like degrees of freedom."""
 
     largest: dict[float, Array] = field(default_factory=dict)
 
     def add(self, df: float, largest: Array) -> None:
-        df = round(df, _DF_DIGITS)
+        df = float(np.rint(df))
         self.largest[df] = np.maximum(largest, self.largest.get(df, -np.inf))
 
     def pvalues(self, observed: Array, df: Array) -> Array:
@@ -32,7 +31,7 @@ class _MaxT:
         """
 
         def strength(t: Array, df: Array | float) -> Array:
-            return t if len(self.largest) == 1 else -special.stdtr(np.round(df, _DF_DIGITS), -t)
+            return t if len(self.largest) == 1 else -special.stdtr(np.rint(df), -t)
 
         maxima = np.sort(np.max([strength(t, df) for df, t in self.largest.items()], axis=0))
         exceeding = len(maxima) - maxima.searchsorted(strength(at_least(observed), df))

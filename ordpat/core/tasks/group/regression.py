@@ -66,7 +66,7 @@ class Regression:
         observations, fits, failures = self.observations, [], set()
         is_within = observations.compares_within(hypothesis)
         y = observations.y - out["null_value"][observations.test, None]
-        for block in observations.blocks(is_within):
+        for block in observations.within_blocks if is_within else observations.blocks:
             out["nsubjects"][block.tests] = len(block.subjects)
             out["nobs"][block.tests] = len(block.rows)
             try:
