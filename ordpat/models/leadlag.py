@@ -11,12 +11,15 @@ from ordpat._docs import documented
 from ordpat._typing import Array, Seed
 from ordpat.core.batch import Sets
 from ordpat.core.scores.steps import ORDER, among
-from ordpat.core.tasks.leads import TASKS
+from ordpat.core.tasks.leads import ChannelLeads, PairLeads
+from ordpat.core.tasks.wholelead import WholeLead
 from ordpat.data.layout import Layout
 from ordpat.data.pairs import PAIR, channel_level, channels_last, checked_pairs, pair_index
 from ordpat.data.recording import Axes
 from ordpat.models.base import Model
 from ordpat.results.leadlag import LeadLagResults
+
+_TASKS = {"pair": PairLeads, "channel": ChannelLeads, "all": WholeLead}
 
 
 @documented
@@ -131,13 +134,13 @@ class LeadLagTest(Model):
             With the dimension ``pair``, labelled by ``first`` and ``second``, in place of the
             channels; with the channels; or with neither.
         """
-        by = _checks.choice(by, "by", TASKS)
+        by = _checks.choice(by, "by", _TASKS)
         pairs = self._pairs if by == "pair" else _each_once(self._pairs)
         labels = self._labels(by)
         scores = len(self._members) if by == "channel" else max(len(pairs), len(self._members))
         results = 1 if by == "all" else labels.shape[-1]
         sets = Sets(self._sample.channels.shape[-1], self._members, results, scores)
-        task = TASKS[by](self._embedding, pairs)
+        task = _TASKS[by](self._embedding, pairs)
         settings = {"by": by} | ({"between": labels.levels[-1]} if by == "channel" else {})
         records = self._run([task], settings, workers, progress, joint=(sets, labels))
         if by != "all":
