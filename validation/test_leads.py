@@ -42,8 +42,8 @@ def test_resting_eeg(data_folder):
     assert (group["first"] + ", " + group["second"]).tolist()[:3] == [
         f"EEG {leader}, EEG O2" for leader in ("T6", "P4", "T4")
     ]
-    # The fourth lies at the threshold, on a side that depends on the draws.
-    assert (group["pvalue_adjusted"][:3] < 0.05).all() and group["pvalue_adjusted"].max() > 0.05
+    exact = [0.0194, 0.0279, 0.0393, 0.0464, 0.0647]  # over all 65,536 changes of subjects' signs
+    assert_allclose(group["pvalue_adjusted"], exact, atol=0.007)
     lead = study.sel(first="EEG T6", second="EEG O2").estimate.to_numpy()
     assert lead.mean() == pytest.approx(0.027, abs=0.0005)
     assert lead.mean() / lead.std(ddof=1) * 4 == pytest.approx(4.6, abs=0.1)
