@@ -173,6 +173,10 @@ def test_a_pair_has_the_cautions_of_both_its_channels():
     with pytest.warns(UserWarning, match="flat stretches.*100 samples and starts at 5s"):
         res = LeadLagTest(padded).fit()
     assert ["flat" in words for words in res.cautions] == ["Fz" in x for x in res.cautions.index]
+    humming = FRAME.assign(Oz=FRAME["Oz"] + 3 * np.sin(2 * np.pi * np.arange(600) / 5))
+    res = LeadLagTest(humming).fit()
+    assert ["cycle" in words for words in res.cautions] == ["Oz" in x for x in res.cautions.index]
+    assert "20 Hz" in " ".join(LeadLagTest(humming).fit("all").summary().as_text().split())
     assert "short" in LeadLagTest(FRAME[:60]).fit("all").cautions
 
 

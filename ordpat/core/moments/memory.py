@@ -65,9 +65,7 @@ class Autocovariances:
         firsts, rows = np.unique(pairs[:, 0], return_inverse=True)
 
         def sums(own: Array, weights: Array) -> Array:
-            reach = np.flatnonzero(own.any(axis=(0, 1))).max(initial=0) + 1
-            own = own[..., :reach]
-            weighted = own[firsts, None, ::-1] * weights[:, None, :reach]
+            weighted = own[firsts, None, ::-1] * weights[:, None]
             found = weighted.reshape(-1, own[0].size) @ own.reshape(len(own), -1).T
             return found.reshape(len(firsts), len(weights), -1)[rows, :, pairs[:, 1]]
 

@@ -17,9 +17,8 @@ from ordpat.core.patterns import state_table
 ORDER = 3
 SKIPPED = state_table(ORDER).skipped
 # The signs of each state's steps: 0 at a tie, and for a skipped pattern.
-EARLY, LATE = np.sign(np.diff(np.vstack([state_table(ORDER).levels, np.zeros(ORDER)]))).T.astype(
-    np.int8
-)
+EARLY, LATE = np.sign(np.diff(np.pad(state_table(ORDER).levels, [(0, 1), (0, 0)]))).T
+PRESENT = (np.arange(SKIPPED + 1) < SKIPPED).astype(np.int8)
 
 _BITS, _STATES_A_WORD = 4, 16
 
@@ -38,7 +37,7 @@ TWICE_THE_SCORE = np.array(
         _bits(_LATE_DOWN, _LATE_UP, _EARLY_UP, _EARLY_DOWN),
     ]
 )
-BOTH_PRESENT = np.outer([1, 1, 0], np.arange(SKIPPED + 1) < SKIPPED).astype(np.uint64)
+BOTH_PRESENT = np.outer([1, 1, 0], PRESENT).astype(np.uint64)
 
 
 @dataclass(frozen=True, eq=False)

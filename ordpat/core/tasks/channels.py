@@ -11,9 +11,15 @@ from ordpat.core.batch import Chunk
 from ordpat.core.scores import steps
 from ordpat.core.scores.steps import SKIPPED
 from ordpat.core.settings import Embedding
-from ordpat.core.tasks.counting import (
-    CountedPatterns,
-    rule_out,
+from ordpat.core.tasks.counting import CountedPatterns, Field, rule_out
+
+# A test takes each of these findings from that of its channels which has the most of the first.
+_FINDINGS = (
+    ("lag",),
+    ("tie_fraction",),
+    ("flat_fraction",),
+    ("flat_length", "flat_at"),
+    ("cycle_period", "cycle_harmonic", "cycle_at"),
 )
 
 
@@ -53,13 +59,19 @@ class Channels:
     def are_usable(self, pairs: Array) -> Array:
         return (self.records["status"] == status.OK)[pairs].all(axis=1)
 
+    @staticmethod
+    def fields(embedding: Embedding) -> list[Field]:
+        """Those that `describe` fills."""
+        names = {"status", cautions.FIELD}.union(*_FINDINGS)
+        return [field for field in CountedPatterns.fields(embedding) if field[0] in names]
+
     def describe(self, members: Array, out: Array) -> None:
         """Give each test the worst of its channels, which are a row of ``members``."""
         own, tests = self.records, np.arange(len(members))
-        for name in ("tie_fraction", "flat_fraction", "lag"):
-            out[name] = own[name][members].max(axis=1)
-        flattest = members[tests, own["flat_length"][members].argmax(axis=1)]
-        out["flat_at"], out["flat_length"] = own["flat_at"][flattest], own["flat_length"][flattest]
+        for names in _FINDINGS:
+            worst = members[tests, own[names[0]][members].argmax(axis=1)]
+            for name in names:
+                out[name] = own[name][worst]
         out[cautions.FIELD] = np.bitwise_or.reduce(own[cautions.FIELD][members], axis=1)
         reasons = own["status"][members]
         out["status"] = reasons[tests, (reasons != status.OK).argmax(axis=1)]

@@ -15,16 +15,10 @@ from ordpat.core.inference.rotation import t_tests
 from ordpat.core.moments.cosine import block_edges, cosine_terms, transform
 from ordpat.core.moments.memory import Autocovariances, Memory, halves
 from ordpat.core.scores import steps
-from ordpat.core.scores.steps import EARLY, LATE, SKIPPED, TWICE_THE_SCORE
+from ordpat.core.scores.steps import EARLY, LATE, PRESENT, TWICE_THE_SCORE
 from ordpat.core.settings import Embedding
 from ordpat.core.tasks.channels import Channels, values_of
-from ordpat.core.tasks.counting import (
-    Field,
-    add_caution,
-    blank_failures,
-    rule_out,
-    scalars,
-)
+from ordpat.core.tasks.counting import Field, add_caution, blank_failures, rule_out, scalars
 
 _ESTIMATES = "estimate", "std_err", "statistic", "pvalue"
 _WORKSPACE = 1 << 20  # numbers in a tile of block sums or of scores
@@ -39,9 +33,9 @@ class LeadTask:
     def dtype(self, longest: int) -> np.dtype:
         return np.dtype(
             [
-                *scalars("f8", *_ESTIMATES, "tie_fraction", "flat_fraction"),
-                *scalars("i8", "nobs", "terms", "status", "lag", "flat_at", "flat_length"),
-                *scalars("i8", cautions.FIELD),
+                *scalars("f8", *_ESTIMATES),
+                *scalars("i8", "nobs", "terms"),
+                *Channels.fields(self.embedding),
                 *self._own_fields(int(cosine_terms(longest)) + 1),
             ]
         )
@@ -99,7 +93,8 @@ class ChannelLeads(LeadTask):
     def _estimate(self, chunk: Chunk, delay: int, out: Array) -> None:
         channels = Channels.of(chunk, self.embedding, delay).without_copies()
         channels.describe(np.arange(len(out))[:, None], out)
-        signs = np.array([[np.take(table, own) for own in channels.codes] for table in _STEPS])
+        tables = EARLY, LATE, PRESENT
+        signs = np.array([[np.take(table, own) for own in channels.codes] for table in tables])
         totals = signs.sum(axis=1, keepdims=True, dtype=np.int32)
         for tile in tiles_of(len(out), signs.shape[-1]):
             early, late, is_present = own = signs[:, tile]
@@ -130,9 +125,6 @@ class ChannelLeads(LeadTask):
             return None
         ends = np.vstack([self.pairs, self.pairs[:, ::-1]]).T
         return sparse.csr_array((np.ones(ends.shape[1], np.int32), tuple(ends)))
-
-
-_STEPS = EARLY, LATE, (np.arange(SKIPPED + 1) < SKIPPED).astype(np.int8)
 
 
 def stacked_terms(doubled_sums: Array, edges: Array, terms: int) -> Array:

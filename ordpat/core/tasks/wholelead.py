@@ -12,10 +12,7 @@ from ordpat.core.moments.memory import Memory
 from ordpat.core.scores import steps
 from ordpat.core.scores.steps import BOTH_PRESENT, TWICE_THE_SCORE
 from ordpat.core.tasks.channels import Channels
-from ordpat.core.tasks.counting import (
-    Field,
-    scalars,
-)
+from ordpat.core.tasks.counting import Field, scalars
 from ordpat.core.tasks.leads import LeadTask, sign_autocovariances, stacked_terms, tiles_of
 
 _LEAST_NORM = 0.05  # of a cosine that hardly varies while a pair is present, against a whole one
@@ -82,9 +79,8 @@ def _gram(
         if presence is None:
             stacked, shares = stacked_terms(sums, edges, terms), np.ones(len(sums))
         else:
-            stacked, shares = _stacked_with_gaps(
-                sums, presence.block_sums(pairs[tile]), edges, terms
-            )
+            counts = presence.block_sums(pairs[tile])
+            stacked, shares = _stacked_with_gaps(sums, counts, edges, terms)
         gram, weight = gram + stacked.T @ stacked, weight + float(shares @ shares)
     return gram, weight
 
