@@ -10,6 +10,12 @@ from ordpat._caller import first_outside
 class InfeasibleTestError(ValueError):
     """The series cannot be tested: it is constant, monotone, all missing or too short.
 
+    It is a ``ValueError``, and is also raised when a term of a group test cannot be estimated.
+
+    See Also
+    --------
+    InfeasibleTestWarning : What a batch gives in its place.
+
     Examples
     --------
     >>> import ordpat
@@ -22,6 +28,12 @@ class InfeasibleTestError(ValueError):
 class InfeasibleTestWarning(UserWarning):
     """Some series of a batch cannot be tested; their results are NaN and ``status`` says why.
 
+    It is given once for the whole call.
+
+    See Also
+    --------
+    InfeasibleTestError : What a single series raises.
+
     Examples
     --------
     >>> import ordpat, warnings
@@ -33,6 +45,10 @@ class InfeasibleTestWarning(UserWarning):
 
 class TiesWarning(UserWarning):
     """Enough ties are broken by position, or by a model's fitted values, to bias the result.
+
+    See Also
+    --------
+    OrdinalSymmetryTest : Its option ``ties`` chooses the rule.
 
     Examples
     --------
