@@ -8,6 +8,7 @@ import numpy as np
 from ordpat._typing import Array
 
 FIELD = "caution_flags"
+DETAILS = ("lost_fraction", "cycle_period", "cycle_harmonic")  # the fields that notes quote
 
 # Stored results hold the bit at each word's position: append to this table, never reorder it.
 WORDS = ("drift", "cycle", "ties", "flat", "missing", "short", "bandwidth", "outliers")

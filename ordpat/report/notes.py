@@ -154,14 +154,17 @@ def _few_patterns(records: Records) -> str:
     applies = _open_to(records, cautions.SHORT) & cautions.is_short(nobs, order)
     if not applies.any():
         return ""
+    count = f"{_how_many(records, applies)}({nobs[applies].min():,}"
+    if "by" in records.settings:  # leads have no order to lower
+        return f"few patterns {count}): the p-value and the interval are approximate"
     doubt = "the p-value is approximate and the power is low"
     if "estimate" in records:
         doubt = "the interval is approximate"
         if records.setting_of_each("measure")[applies].str.endswith("entropy").any():
             doubt = "entropy is then too low by more than its interval allows for"
     return (
-        f"few patterns for this order {_how_many(records, applies)}({nobs[applies].min():,}, of "
-        f"{math.factorial(order):,} kinds): {doubt}. For a short series use a lower order"
+        f"few patterns for this order {count}, of {math.factorial(order):,} kinds): {doubt}. "
+        "For a short series use a lower order"
     )
 
 
@@ -184,11 +187,15 @@ def _open_to(records: Records, flag: int) -> Array:
 
 
 def notes(records: Records, smoothing: bool = True) -> list[str]:
-    """All of them. Those that follow from the numbers also serve results stored without flags."""
+    return [*records.notes, *caution_notes(records), *sample_notes(records, smoothing)]
+
+
+def sample_notes(records: Records, smoothing: bool = True) -> list[str]:
+    """Those that follow from the numbers, and so also serve results stored without flags."""
     found = [
         flat_stretches(records),
         tie_bias(records) or _many_ties(records),
         _few_patterns(records),
         _wide_bandwidth(records) * smoothing,
     ]
-    return [*records.notes, *caution_notes(records), *(sentence(text) for text in found if text)]
+    return [sentence(text) for text in found if text]

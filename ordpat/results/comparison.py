@@ -12,7 +12,7 @@ from ordpat.core.inference.rotation import Spectrum, difference
 from ordpat.records import DEFINING_SETTINGS, Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.report.notes import caution_notes, notes
+from ordpat.report.notes import sample_notes
 from ordpat.results.base import PValueResults, Results, fields
 from ordpat.results.coefficients import are_balanced, stacked_coefficients
 from ordpat.results.storage import format_1
@@ -186,12 +186,13 @@ def _records(a: Records, b: Records) -> Records:
         "coefficients": stacked.astype("f4"),
         cautions.FIELD: cautions.flags_of(a.flat) | cautions.flags_of(b.flat),
     }
+    for name in (name for name in cautions.DETAILS if name in a and name in b):
+        leads = a["cycle_period"] > 0 if name.startswith("cycle") else a[name] > b[name]
+        columns[name] = np.where(leads, a[name], b[name])
     remarks = ["The samples must be independent."]
     remarks += [_POOLED_NOTE] * ("pool" in a.options or "pool" in b.options)
     remarks += dict.fromkeys(
-        f"Sample {name}: {note[0].lower()}{note[1:]}" if note in caution_notes(sample) else note
-        for name, sample in (("A", a), ("B", b))
-        for note in notes(sample, smoothing=False)
+        note for x in (a, b) for note in (*x.notes, *sample_notes(x, smoothing=False))
     )
     settings = {name: value for name, value in a.settings.items() if name in DEFINING_SETTINGS}
     options = {name: value for name, value in a.options.items() if b.options.get(name) == value}

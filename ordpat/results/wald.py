@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._docs import documented
+from ordpat._errors import InfeasibleTestError, InfeasibleTestWarning, warn
 from ordpat._typing import Floats, Seed
 from ordpat.core import cautions
 from ordpat.core.inference import multiplicity
@@ -14,7 +14,7 @@ from ordpat.core.inference.rotation import Spectrum, whitened
 from ordpat.records import Records, packed
 from ordpat.report import wording
 from ordpat.report.display import Display
-from ordpat.report.notes import notes
+from ordpat.report.notes import sample_notes
 from ordpat.results.base import PValueResults, Results, fields
 from ordpat.results.coefficients import stacked_coefficients
 from ordpat.results.storage import format_1
@@ -108,9 +108,10 @@ def _records(test: Records) -> Records:
     feasible = test.is_tested & ~np.isnan(outcome[1])
     columns = {k: np.where(feasible, x, np.nan) for k, x in zip(_OUTCOME, outcome, strict=True)}
     columns |= {name: test[name] for name in ("status", "terms")}
+    columns |= {name: test[name] for name in (*cautions.DETAILS, "cycle_at") if name in test}
     columns[cautions.FIELD] = cautions.flags_of(test.flat)
     values = packed(columns | {"coefficients": stacked.astype("f4")}, test.layout.shape)
-    return replace(test, values=values, notes=tuple(notes(test)), stamps=None)
+    return replace(test, values=values, notes=(*test.notes, *sample_notes(test)))
 
 
 def wald_results(test: Records) -> WaldResults:

@@ -120,3 +120,9 @@ def test_the_omnibus_test_looks_at_each_of_its_scales():
     day = NOISE + np.sin(2 * np.pi * T / 24) + np.sin(4 * np.pi * T / 24) / 2
     res = OrdinalSymmetryTest(day, axis=1).fit("omnibus")
     assert ((res.pvalue < 0.05) & (res.cautions == "cycle")).all()
+
+
+def test_a_slow_wave_whose_phase_wanders_is_no_cycle_but_a_day_with_a_clock_change_is():
+    wandering = np.cumsum(1 / 40 + 0.005 * NOISE[::-1], axis=1)
+    assert (periods(NOISE + 8 * (wandering % 1), delay=4) > 0).mean() < 0.25
+    assert (periods(NOISE + 8 * ((T + (T > 900)) / 24 % 1), delay=4) == 24).all()

@@ -134,3 +134,10 @@ def test_measures_are_not_cautioned_about_what_they_do_not_feel():
     assert (res.cautions, "Notes" in text(res)) == ("", False)
     with pytest.warns(UserWarning, match="flat stretches"):
         assert OrdinalMeasure(x, order=6).fit().cautions == "ties, flat, short"
+
+
+def test_a_selection_from_a_follow_up_keeps_only_its_own_cautions():
+    res = OrdinalSymmetryTest(FRAME).fit()
+    for follow_up in (res.wald_test(), ordpat.compare(res, res)):
+        assert "drift" not in text(follow_up.sel(series="hum"))
+        assert "A cycle repeats every 5 samples" in text(follow_up.sel(series="hum"))

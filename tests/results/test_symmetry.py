@@ -61,7 +61,7 @@ def test_results_stored_in_format_1_open_whole():
     stored = pickle.loads(
         (Path(__file__).parents[1] / "stored" / "format-1" / "sawtooth.pickle").read_bytes()
     )
-    pd.testing.assert_frame_equal(stored.to_frame(), fresh.to_frame())
+    pd.testing.assert_frame_equal(stored.to_frame(), fresh.to_frame().assign(cautions=""))
     pd.testing.assert_frame_equal(stored.contrasts(), fresh.contrasts())
     assert stored.wald_test().pvalue == pytest.approx(fresh.wald_test().pvalue)
     assert "gaussian" in str(stored.summary())
@@ -137,7 +137,7 @@ def test_comparing_batches_keeps_labels():
     a, b = OrdinalSymmetryTest(FRAME[:600]).fit(), OrdinalSymmetryTest(FRAME[600:]).fit()
     alone = ordpat.compare(*(OrdinalSymmetryTest(x).fit() for x in (X[2, :600], X[2, 600:])))
     assert ordpat.compare(a, b).pvalue["c"] == pytest.approx(alone.pvalue)
-    assert list(ordpat.compare(a, b).to_frame().columns) == ["series", "statistic", "pvalue"]
+    assert list(ordpat.compare(a, b).to_frame()) == ["series", "statistic", "pvalue", "cautions"]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from scipy import fft
 from ordpat._typing import Array
 from ordpat.core.batch import Chunk
 from ordpat.core.scores.pieces import Pieces
+from ordpat.core.tolerances import SMALLEST
 
 # The lags of the screen, for pieces from each length on.
 _LAGS = {
@@ -41,6 +42,10 @@ _LEAST_EVIDENCE, _CHANCE_EVIDENCE, _CHANCE_A_HARMONIC = 1.0, 5.0, 0.25
 _ENOUGH_TO_TELL = 1000  # steps. With fewer, a rhythm gets less of the benefit of the doubt
 _ROUNDING = 1e-6  # of the variance: a harmonic with less is none
 _DOMINANT = 0.8  # of a cycle's variance, in one harmonic
+
+# A wave of many samples takes all its values once its phase wanders a little, so its shape counts.
+# The allowance, in radians of the whole period, covers an hour's clock change in a daily cycle.
+_LONGEST_COARSE_PERIOD, _WANDER, _WANDER_OVER_NOISE = 12, 0.2, 8.0
 
 
 class Cycle(NamedTuple):
@@ -154,7 +159,7 @@ def _test_locking(steps: Array, series: Array, period: int) -> tuple[Array, Arra
     profiles = averaging @ steps[:, : cycles * period].reshape(-1, cycles, period)
     waves = fft.rfft(profiles.astype(np.float64))[:, :, 1:]
     shared, whole = np.abs(waves.mean(axis=1)) ** 2, (np.abs(waves) ** 2).mean(axis=1)
-    whole += _ROUNDING * whole.max(axis=1, keepdims=True) + 1e-300
+    whole += _ROUNDING * whole.max(axis=1, keepdims=True) + SMALLEST
     evidence = np.add.reduceat(-(stretches - 1) * np.log1p(-shared / whole), firsts)
     if period % 2 == 0:  # that harmonic has no sine, and so half the degrees of freedom
         evidence[:, -1] /= 2
@@ -166,5 +171,19 @@ def _test_locking(steps: Array, series: Array, period: int) -> tuple[Array, Arra
     of_chance = _LEAST_EVIDENCE + error * (_CHANCE_EVIDENCE + _CHANCE_A_HARMONIC * waves.shape[2])
     is_locked = excess.sum(axis=1) > np.minimum(excess.max(axis=1), of_a_rhythm) + of_chance
     power = np.add.reduceat(shared, firsts)
-    dominates = power.max(axis=1) > _DOMINANT * power.sum(axis=1)
-    return is_locked, (power.argmax(axis=1) + 1) * dominates
+    strongest = power.argmax(axis=1) + 1
+    if period > _LONGEST_COARSE_PERIOD:
+        own = waves[np.arange(len(waves)), :, np.repeat(strongest, npieces) - 1]
+        is_locked &= ~_wanders(own, firsts, strongest)
+    return is_locked, strongest * (power.max(axis=1) > _DOMINANT * power.sum(axis=1))
+
+
+def _wanders(waves: Array, firsts: Array, harmonics: Array) -> Array:
+    """Whether a harmonic's phase varies between stretches, and by more than noise explains.
+
+    Noise makes the logarithm of its amplitude vary as much.
+    """
+    logs = np.log(waves * waves.mean(axis=1, keepdims=True).conj() + SMALLEST)
+    of_phase, of_size = (np.add.reduceat(x.var(axis=1), firsts) for x in (logs.imag, logs.real))
+    allowed = np.diff(firsts, append=len(waves)) * (_WANDER * harmonics) ** 2
+    return of_phase > np.maximum(allowed, _WANDER_OVER_NOISE * of_size)

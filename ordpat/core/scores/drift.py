@@ -110,6 +110,9 @@ def _judge(sums: Array, counts: Array, critical: Array, found: Array) -> None:
                 low, high = (mean if mean < low else low), (mean if mean > high else high)
                 size += 1
 
+        if size < _FEWEST_BLOCKS or low == high:
+            continue
+
         same, steady, growing, shrinking, drifts = 1, 1, 1, 1, False
         for i in range(2, size):
             ratio = (means[i] - means[i - 1]) / (means[i - 1] - means[i - 2])

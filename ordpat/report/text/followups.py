@@ -4,6 +4,7 @@ from ordpat._typing import Array
 from ordpat.records import Records
 from ordpat.report import wording
 from ordpat.report.formatting import number, probability, styled
+from ordpat.report.notes import caution_notes
 from ordpat.report.text import parts
 from ordpat.report.text.render import Table, TextSummary
 
@@ -18,7 +19,7 @@ def of_wald(records: Records, adjusted: Array, adjust: str, alpha: float) -> Tex
     facts, details, verdict = _outcome(records, columns, adjusted, adjust, alpha, wording.NOT_PROOF)
     head = parts.side_by_side(f"Wald test of {words.topic}", parts.setting_facts(records), facts)
     paragraphs = [*parts.hypotheses(words.null, words.alternative), verdict]
-    return parts.assemble([head, *details], paragraphs, list(records.notes))
+    return parts.assemble([head, *details], paragraphs, [*records.notes, *caution_notes(records)])
 
 
 def of_comparison(records: Records, adjusted: Array, adjust: str, alpha: float) -> TextSummary:
@@ -40,7 +41,9 @@ def of_comparison(records: Records, adjusted: Array, adjust: str, alpha: float) 
         "each pattern exceeds its class mean by the same amount in both samples",
         "their asymmetries differ",
     )
-    return parts.assemble([head, *details], [*hypotheses, verdict], list(records.notes))
+    return parts.assemble(
+        [head, *details], [*hypotheses, verdict], [*records.notes, *caution_notes(records)]
+    )
 
 
 def _outcome(

@@ -55,7 +55,8 @@ def setting_facts(records: Records) -> Facts:
         facts.append(("Measure", settings["measure"]))
     if "symmetry" in settings:
         facts.append(("Symmetry", settings["symmetry"]))
-    facts += [("Order", str(settings["order"])), ("Delay", ", ".join(delays))]
+    facts += [("Order", str(settings["order"]))] * ("by" not in settings)
+    facts += [("Delay", ", ".join(delays))]
     facts += [("Coarse-grained", "yes")] * ("coarse" in settings)
     facts += [("Ties", settings["ties"]), ("Missing", settings["missing"])]
     return facts + [(k.capitalize().replace("_", " "), x) for k, x in records.options.items()]

@@ -9,18 +9,19 @@ from ordpat.records import Records, packed
 from ordpat.results.storage import computed
 
 _RENAMED = {"rare_step": "rare_count_effect"}
+_NO_CAUTIONS = {
+    "caution_flags": 0,
+    "lost_fraction": 0.0,
+    "cycle_period": 0.0,
+    "cycle_harmonic": 0.0,
+}
+_NO_CYCLE_MARKS = {"cycle_at": [-1] * 4}
 # For the records that have a certain field: the fields added since, with their empty values.
 _ADDED: dict[str, dict[str, Any]] = {
-    "tie_fraction": {
-        "caution_flags": 0,
-        "lost_fraction": 0.0,
-        "cycle_period": 0.0,
-        "cycle_harmonic": 0.0,
-        "cycle_at": [-1] * 4,
-    },
+    "tie_fraction": _NO_CAUTIONS | _NO_CYCLE_MARKS,
     "rare_step": {"total_error": 0.0},
-    "df_num": {"caution_flags": 0},
-    "nobs_a": {"caution_flags": 0},
+    "df_num": _NO_CAUTIONS | _NO_CYCLE_MARKS,
+    "nobs_a": _NO_CAUTIONS,
     "nsubjects": {"df": np.nan, "df_num": 1, "reason": 0, "caution_flags": 0}
     | dict.fromkeys(("skew_below", "skew_above", "null_value"), 0.0),
 }
