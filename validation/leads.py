@@ -97,8 +97,9 @@ def fit(x: np.ndarray, by: str) -> LeadLagResults:
 
 
 def size(design: str, mixed: bool, runs: int, folder: Path | None = None) -> dict[str, float]:
+    """A recording gives many pairs and channels, so those use only two fifths of the runs."""
     x = draw(design, mixed, runs, folder)
-    pvalues = {by: fit(x, by).pvalue for by in LEVELS}
+    pvalues = {by: fit(x if by == "all" else x[: runs * 2 // 5], by).pvalue for by in LEVELS}
     return {by: rejected(own[~np.isnan(own)]) for by, own in pvalues.items()}
 
 
@@ -136,7 +137,7 @@ def _squared_difference(x: np.ndarray) -> Any:
 
 
 def others(design: str, runs: int, folder: Path | None = None) -> dict[str, float]:
-    """How often other tests reject the first recordings of a mixture."""
+    """How often other tests reject a mixture."""
     x, rng = draw(design, True, runs, folder), seeded("surrogates", design)
     signs, (first, second) = np.sign(np.diff(x)).astype(np.float32), np.triu_indices(CHANNELS, 1)
     found: dict[str, list[Any]] = {"independent": [], "shuffled": [], "shifted": []}

@@ -124,7 +124,7 @@ def test_summaries_speak_plainly():
     assert "H0 is not rejected" in words(model.fit().sel(first="C4", second="Pz"))
     whole = model.fit("all")
     assert f"Mean squared lead: {whole.estimate:.3g}" in words(whole) and "Pairs: 6" in words(whole)
-    assert "H0 is rejected for 2 of 2" in words(model.windows(400).fit("all"))
+    assert "H0 is rejected for 2 of the 2" in words(model.windows(400).fit("all"))
     assert "channel 0 leads channel 1" in words(LeadLagTest(recording().to_numpy(), axis=0).fit())
 
 

@@ -62,7 +62,8 @@ def _verdict(display: Display) -> str:
         return parts.untested(records)
     if records.settings["by"] == "all" or not len(found):
         if records.layout.dims:
-            rejected = f"H0 is rejected for {len(found):,} of {records.is_tested.sum():,} results"
+            count = f"{len(found):,}" if len(found) else "none"
+            rejected = f"H0 is rejected for {count} of the {records.is_tested.sum():,} results"
             return f"{rejected}{after}." + f" {_NOT_PROOF}" * is_any_left
         return wording.conclusion(records["pvalue"][0], alpha, _NOT_PROOF)
     shown = parts.strongest(records, found, _MOST_FINDINGS)
