@@ -132,6 +132,8 @@ class GroupTest:
         np.bitwise_or.at(self._cautions, found.test[used], flags)
         settings = {name: x for name, x in records.settings.items() if name in DEFINING_SETTINGS}
         settings |= {"formula": formula, "response": name}
+        if regions := found.averaged.get("delay"):
+            settings["delay"] = tuple(regions)
         averaged = {"averaged_over": ", ".join(map(str, found.averaged))} if found.averaged else {}
         texts = (
             *self._response.notes,

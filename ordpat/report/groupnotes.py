@@ -1,6 +1,6 @@
 """What a regression over subjects did with them, and what can mislead in it."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ordpat.report.formatting import label_text, percent
 NUISANCES = ("tie_fraction", "flat_fraction", "bias")
 _FEWEST_IN_A_GROUP = 4
 _FEWEST_DF = 3
+_MOST_MEMBERS = 12  # of a region, that are listed
 _MOST_LEVELS = 8  # that are counted one by one
 _CONFOUND_LEVEL = 0.05
 _NOTABLE_BIAS = 0.25  # standard errors
@@ -27,10 +28,10 @@ _TEXTS = (
 )
 
 
-def some(labels: Any, most: int = 6) -> str:
+def some(labels: Any, most: int = 6, write: Callable[[Any], str] = repr) -> str:
     labels = pd.Index(labels, tupleize_cols=False).unique().tolist()
     more = f" and {len(labels) - most} more" * (len(labels) > most)
-    return ", ".join(map(repr, labels[:most])) + more
+    return ", ".join(map(write, labels[:most])) + more
 
 
 def left_out(names: pd.Index, subjects: pd.Series) -> str:
@@ -71,7 +72,9 @@ def spanned(counts: Array) -> str:
 
 
 def regions(name: Hashable, members: dict[Hashable, Any]) -> str:
-    listed = (f"{label_text(region)} is {some(labels, 12)}" for region, labels in members.items())
+    listed = (
+        f"{label_text(x)} is {some(own, _MOST_MEMBERS, label_text)}" for x, own in members.items()
+    )
     return f"The means over {name}: {'; '.join(listed)}."
 
 

@@ -13,6 +13,7 @@ from ordpat._errors import InfeasibleTestWarning
 from ordpat._typing import Array, Floats, Integers, Interval, Seed, Words
 from ordpat.core.inference import multiplicity, skewness
 from ordpat.core.tasks.group.choice import Reason
+from ordpat.records import Records
 from ordpat.report import groupnotes, groupterms, tables, wording
 from ordpat.report.display import Display
 from ordpat.results.base import Column, PValueResults, fields
@@ -21,16 +22,19 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-def _bound(alpha: float, sign: int, values: Array) -> Array:
+def _bound(records: Records, alpha: float, sign: int) -> Array:
     """The lower or upper end. The t law only stands in for the draws, so they decide on zero."""
-    df = np.where(np.isnan(values["df"]), np.maximum(values["nsubjects"] - 1, 1), values["df"])
-    allowance = values["skew_above" if sign < 0 else "skew_below"]
-    estimate, error = values["estimate"] - values["null_value"], values["std_err"]
-    end = estimate + sign * skewness.widened(-special.stdtrit(df, alpha / 2), allowance) * error
-    excludes_zero = values["pvalue"] < alpha
-    near_zero = (values["pvalue"] - alpha) * error
-    outward = np.where(excludes_zero, *(f(sign * end, near_zero) for f in (np.minimum, np.maximum)))
-    return values["null_value"] + np.where(sign * estimate < 0, sign * outward, end)
+    df = np.where(np.isnan(records["df"]), np.maximum(records["nsubjects"] - 1, 1), records["df"])
+    allowance = records["skew_above" if sign < 0 else "skew_below"]
+    critical, error = (
+        skewness.widened(-special.stdtrit(df, alpha / 2), allowance),
+        records["std_err"],
+    )
+    away = sign * (records["estimate"] - records["null_value"])  # negative if this end is nearer
+    reach, across = away + critical * error, (records["pvalue"] - alpha) * error
+    agreeing = np.where(across < 0, np.minimum(reach, across), np.maximum(reach, across))
+    is_decisive = (away < 0) & groupterms.is_a_test(records)
+    return records["null_value"] + sign * np.where(is_decisive, agreeing, reach)
 
 
 def _resampling(values: Array) -> Array:
@@ -134,7 +138,8 @@ class GroupResults(PValueResults):
         -----
         It is a t interval on the degrees of freedom of Bell and McCaffrey (2002), widened for skew
         where subjects were resampled. In the few cases where that would contradict the p-value,
-        the end nearer zero is moved just across it.
+        the end nearer zero is moved just across it. The mean of a measure such as entropy is no
+        test, and is exempt.
         """
         if self._is_joint:
             raise ValueError("a joint test has no interval: fit with joint=False for each effect's")
@@ -143,8 +148,9 @@ class GroupResults(PValueResults):
                 "a vector of contrasts has no interval: see contrasts(), or use "
                 "response='asymmetry'"
             )
-        lower, upper = (partial(_bound, _checks.level(alpha), sign) for sign in (-1, 1))
-        return self._field("lower", lower), self._field("upper", upper)
+        records, alpha = self._records, _checks.level(alpha)
+        lower, upper = (_bound(records, alpha, x).reshape(records.layout.shape) for x in (-1, 1))
+        return records.layout.label(lower, "lower"), records.layout.label(upper, "upper")
 
     def contrasts(self) -> pd.DataFrame:
         """For a test's contrasts, the coefficient of each pattern's excess over its class mean.
@@ -171,10 +177,9 @@ class GroupResults(PValueResults):
         return "joint" in self._records.settings
 
     def _interval(self, alpha: float) -> tuple[Array, Array] | None:
-        flat = self._records.flat
         if self._is_vector or self._is_joint:
             return None
-        return _bound(alpha, -1, flat), _bound(alpha, 1, flat)
+        return _bound(self._records, alpha, -1), _bound(self._records, alpha, 1)
 
     def _adjusted(self, method: str, rng: Seed) -> Array:
         records = self._records

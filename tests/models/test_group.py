@@ -294,5 +294,6 @@ def test_an_intercept_that_tests_entropy_against_zero_is_not_shown():
     mean = GroupTest(entropy.sel(condition="rest")).fit()
     assert "P-value" not in text(mean)
     assert "0.975]" in text(mean)
+    assert (mean.conf_int(0.001)[0] > 0.9).all()  # nine subjects cannot reach that level
     display = mean._display(0.05, "max-t", None)
     assert (display.adjusted, display.has_zero, display.is_signed) == (None, False, False)

@@ -91,7 +91,7 @@ def test_averages_over_channels_and_regions():
     assert group.estimate["Intercept"].to_dict() == pytest.approx(
         {name: by_channel[own].mean() for name, own in regions.items()}
     )
-    assert "back is 'O1', 'O2'; left is 'Fp1', 'O1'" in text(group)
+    assert "back is O1, O2; left is Fp1, O1" in text(group)
 
 
 @pytest.mark.parametrize(
