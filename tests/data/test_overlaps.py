@@ -120,6 +120,10 @@ def test_events_that_collide_are_no_overlap():
 def test_decimated_epochs():
     found = pattern_counts(cut(STARTS, decim=2), **POOL)
     assert_allclose(found, counted_once(STARTS // 2, 100, 1, X[:, ::2]))
+    out_of_step = cut(np.random.default_rng(0).choice(2800, 60, replace=False).tolist(), decim=5)
+    in_order = out_of_step.load_data()[out_of_step.events[:, 0].argsort()]
+    anew = mne.EpochsArray(in_order.get_data(), in_order.info, in_order.events, raw_sfreq=100)
+    assert_allclose(pattern_counts(anew, **POOL), pattern_counts(out_of_step, **POOL))
 
 
 @pytest.mark.parametrize(

@@ -117,9 +117,13 @@ def _onsets(epochs: Any, trials: Array) -> Array | None:
     # Concatenated recordings each start anew. Given no events, MNE numbers the epochs.
     is_numbered = not is_sure and np.array_equal(np.diff(events), np.diff(numbers))
     restarts = np.flatnonzero(np.diff(events) < 0) + 1
-    onsets = np.rint(mnegaps.event_times(epochs) * epochs.info["sfreq"] + _OFF_THE_HALF)
+    times = mnegaps.event_times(epochs) * epochs.info["sfreq"]
+    onsets = np.rint(times + _OFF_THE_HALF)
     stated: list[sharing.Link] = []
     for run in () if is_numbered else np.split(order, restarts):
         links = [(i, j, int(onsets[j] - onsets[i])) for i, j in pairwise(run)]
-        stated += links if is_sure or sharing.bear_out(trials, links) else []
+        # Decimated epochs share samples only where they are a whole number of them apart.
+        whole = [(i, j, shift) for i, j, shift in links if np.isclose(times[j] - times[i], shift)]
+        if is_sure or sharing.bear_out(trials, links) or sharing.bear_out(trials, whole):
+            stated += links
     return sharing.onsets_of(trials, stated, is_complete=is_sure)
