@@ -11,7 +11,7 @@ from ordpat.core.scores.encoding import States, closed_up, encode, series_offset
 from ordpat.core.scores.samples import scaled_samples
 
 # Sums this close, relative to their terms, differ only by rounding, as 0.1 + 0.2 and 0.3 do.
-_EQUAL = 2.0**-47
+_EQUAL, _EQUAL_IN_SINGLE = 2.0**-47, 2.0**-23
 
 
 def encode_coarsely(chunk: Chunk, order: int, delay: int, close_up: bool) -> States:
@@ -34,8 +34,13 @@ def _coarse_grained(chunk: Chunk, width: int) -> Chunk:
     sums, sizes = (_moving_sums(x, width) for x in (samples, np.abs(samples)))
     for start, stop in zip(np.append(0, breaks), breaks, strict=False):
         sums[max(stop - width + 1, start) : stop] = np.nan
-    for own in map(slice, offsets, offsets[1:]):
-        _restore_ties(sums[own], sums[own].argsort(), _EQUAL * sizes[own])
+    for own, (channel, start, stop) in zip(
+        map(slice, offsets, offsets[1:]), chunk.spans.T, strict=True
+    ):
+        given = chunk.values[channel, :, start:stop]
+        is_rounded = given.dtype == np.float32 and (given % 1 > 0).any()
+        tolerances = (_EQUAL_IN_SINGLE if is_rounded else _EQUAL) * sizes[own]
+        _restore_ties(sums[own], sums[own].argsort(), tolerances)
     return Chunk(sums[None, None], 0 * chunk.channels, offsets[:-1], offsets[1:], breaks)
 
 
