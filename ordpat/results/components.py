@@ -19,8 +19,8 @@ _SIGNED_FINDINGS = (  # for each score after the patterns: for a positive t, and
     "its shocks lean downward more than in reversed time",
     "its shocks have lighter tails than in reversed time",
     "its shocks have heavier tails than in reversed time",
-    "large shocks follow upward ones more than in reversed time",
-    "large shocks follow downward ones more than in reversed time",
+    "volatility follows upward shocks more than in reversed time (or the shocks are skewed)",
+    "volatility follows downward shocks more than in reversed time (or the shocks are skewed)",
 )
 
 

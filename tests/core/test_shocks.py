@@ -73,7 +73,7 @@ def test_white_shocks_have_only_leverage():
     z = np.random.default_rng(0).standard_normal(3001)
     rows = shock_rows(fit(z[1:] * np.exp(-0.3 * z[:-1])))
     assert rows[["score", "weight"]].to_numpy().tolist() == [["shock_leverage", 0.5]]
-    assert (rows["pvalue"].item() < 1e-3, "follow downward" in rows["meaning"].item()) == (
+    assert (rows["pvalue"].item() < 1e-3, "follows downward" in rows["meaning"].item()) == (
         True,
         True,
     )
