@@ -66,7 +66,11 @@ def test_labels():
 def test_other_dimensions_keep_their_places(by, lazy):
     both = xr.concat([ARRAY, ARRAY.copy(data=X[::-1] ** 3)], "subject").transpose("channel", ...)
     both = both.assign_coords(side=("channel", list("lrlr")), age=("subject", [30, 40]))
-    res = LeadLagTest(both.chunk(channel=1, subject=1, time=200) if lazy else both).windows(300).fit(by)
+    res = (
+        LeadLagTest(both.chunk(channel=1, subject=1, time=200) if lazy else both)
+        .windows(300)
+        .fit(by)
+    )
     assert res.estimate.dims == (*[by] * (by != "all"), "subject", "time")
     assert (res.estimate.chunks is not None) == lazy
     assert "age" in res.estimate.coords and ("side" in res.estimate.coords) == (by == "channel")

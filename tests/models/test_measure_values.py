@@ -30,7 +30,16 @@ def definition(name, x, order, delay):
     u = stats.norm.ppf(stats.rankdata(x, nan_policy="omit") / (np.sum(~np.isnan(x)) + 1))
     d, m = u[delay:] - u[:-delay], u[delay:] + u[:-delay]
     y, z = (d * abs(d), d) if name == "slope" else (np.sign(d) * m, d * m)
-    return (y - z * np.nansum(y * z) / np.nansum(z * z))[:, None], lambda m: m[0]
+    # What each sample does to the score's sum by moving the ranks of the others.
+    gradient = np.zeros(len(x))
+    early, late = (-2 * abs(d), 2 * abs(d)) if name == "slope" else (np.sign(d), np.sign(d))
+    gradient[:-delay] += np.nan_to_num(early)
+    gradient[delay:] += np.nan_to_num(late)
+    moved = np.heaviside(x - x[:, None], 0.5) * gradient / stats.norm.pdf(u)
+    effect = np.nansum(moved, axis=1) / np.sum(~np.isnan(x))
+    effect = (effect[delay:] + effect[:-delay]) / 2 + 0 * d
+    score = y - z * np.nansum(y * z) / np.nansum(z * z) + effect - np.nanmean(effect)
+    return score[:, None], lambda m: m[0]
 
 
 @pytest.mark.parametrize(("name", "order"), [*((x, 3) for x in NAMES), (NAMES[0], 4), ("guzik", 5)])
@@ -147,11 +156,34 @@ def test_coarse_graining_is_the_moving_mean_and_keeps_equal_sums_tied(delay):
     whole = np.round(2 * X)
     whole[[100, 900]] = np.nan
     sums = sliding_window_view(whole, delay).sum(axis=1)
-    for x in (whole, whole / 10, whole * 0.007 + 0.8):
+    for x in (whole, whole / 10, whole * 0.007 + 0.8, whole.astype("f4") + 2**23):
         res = OrdinalMeasure(x, ["entropy", *NAMES], 4, delay, coarse=True).fit()
         right = OrdinalMeasure(sums, ["entropy", *NAMES], 4, delay).fit()
         for field in ("estimate", "std_err", "nobs", "tie_fraction"):
             assert_allclose(getattr(res, field), getattr(right, field), rtol=1e-8)
+
+
+def test_means_of_decimals_in_single_precision_stay_tied():
+    milliseconds = 800 + 8 * np.round(2 * X)
+    single, right = (
+        OrdinalMeasure(x, ["entropy", "level"], delay=3, coarse=True).fit().estimate
+        for x in ((milliseconds / 1000).astype("f4"), milliseconds)
+    )
+    assert_allclose(single, right)
+
+
+def test_the_errors_of_slope_and_level_allow_for_estimating_the_ranks():
+    x = simulate.ar(5000, 0.95, "exponential", size=200, rng=0)
+    res = OrdinalMeasure(x, ["slope", "level"], axis=1).fit()
+    assert_allclose(np.sqrt(np.mean(res.std_err**2, axis=0)), res.estimate.std(axis=0), rtol=0.25)
+
+
+def test_steps_need_no_longer_patterns():
+    x = np.where(np.arange(len(X)) % 3 == 2, np.nan, np.round(X))
+    res, d = OrdinalMeasure(x, "porta", order=5, ties="drop").fit(), np.diff(x)[::3]
+    assert_allclose([res.estimate, res.tie_fraction], [np.mean(d[d != 0] < 0), np.mean(d == 0)])
+    with pytest.warns(UserWarning, match="flat"):
+        OrdinalMeasure(np.r_[X, np.zeros(500)], "level", ties="drop").fit()
 
 
 def test_each_scale_of_a_coarse_omnibus_test_has_its_own_means():

@@ -100,8 +100,7 @@ def encode(
 
 def steps_of(patterns: States) -> States:
     """The patterns of order 2 in the same samples, with their ties."""
-    steps = encode(patterns.source, 2, patterns.delay, close_up=False)
-    return replace(steps, reach=patterns.reach - (patterns.order - 2) * steps.reach)
+    return encode(patterns.source, 2, patterns.delay, close_up=False)
 
 
 def series_offsets(chunk: Chunk) -> Array:

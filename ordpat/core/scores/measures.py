@@ -11,7 +11,7 @@ from ordpat.core.cautions import FLAT, SHORT, TIES
 from ordpat.core.patterns import pattern_labels, state_table
 from ordpat.core.scores.encoding import States
 from ordpat.core.scores.expansions import Expansion, complexity, entropy, first, of_shares
-from ordpat.core.scores.ranks import normal_ranks, rank_scores
+from ordpat.core.scores.ranks import normal_ranks, rank_scores, with_error_of_ranks
 from ordpat.core.scores.samples import pattern_variances
 from ordpat.core.scores.table import Scores, ScoreTable, indicator_table
 
@@ -28,6 +28,8 @@ class Measure:
     of_values: bool = False  # the size of the samples counts, so a few can outweigh the rest
     is_ratio: bool = False  # of the first mean to the total, which has an interval of its own
     balanced_at: float | None = None  # its value for any reversible series
+    # Adds to the scores the noise of whatever was estimated to make them.
+    with_nuisance: Callable[[States, Scores], Scores] = lambda states, scores: scores
     immune_to: int = 0  # the cautions that do not concern it
 
 
@@ -148,6 +150,7 @@ MEASURES = {
         "series.",
         partial(_rank_score, 0),
         first,
+        with_nuisance=partial(with_error_of_ranks, 0),
         bounds=(-np.inf, np.inf),
         of_steps=True,
         balanced_at=0,
@@ -159,6 +162,7 @@ MEASURES = {
         "reversible series.",
         partial(_rank_score, 1),
         first,
+        with_nuisance=partial(with_error_of_ranks, 1),
         bounds=(-np.inf, np.inf),
         of_steps=True,
         balanced_at=0,

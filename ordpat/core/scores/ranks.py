@@ -1,5 +1,7 @@
 """Scores from the ranks of a whole series: how steep a step is, and at what level it happens."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -29,6 +31,29 @@ def rank_scores(steps: States, ranks: Array) -> tuple[Scores, Scores]:
     delay = min(steps.delay, len(ranks))
     _slope_and_level(ranks, steps.codes, steps.offsets, steps.skipped, delay, slope, level)
     return Scores.along(steps, slope), Scores.along(steps, level)
+
+
+def with_error_of_ranks(which: int, steps: States, scores: Scores) -> Scores:
+    """One of the `rank_scores`, plus the effect on its mean that each sample has through the ranks.
+
+    A sample raises the share of every larger one by 1 / n, and so its normal score u by that over
+    the density at u. Under reversal these effects cancel; otherwise they can be the larger part.
+    """
+    assert scores.weights is not None
+    ranks, numbers = normal_ranks(steps.source), scores.weights.copy()
+    for i in np.flatnonzero(steps.nobs):
+        u, early = ranks[steps.times_of(i)], np.flatnonzero(steps.codes_of(i) != steps.skipped)
+        late = early + steps.delay
+        d, gradient = u[late] - u[early], np.zeros(len(u))
+        # The regressors telescope, so their gradients cancel.
+        gradient[early], late_gradient = ((-2 * np.abs(d), 2 * np.abs(d)), (np.sign(d),) * 2)[which]
+        gradient[late] += late_gradient
+        levels, level_of = np.unique(np.nan_to_num(u), return_inverse=True)
+        pull = np.bincount(level_of, gradient) * np.exp(levels**2 / 2) * math.sqrt(2 * math.pi)
+        effects = (pull / 2 - pull.cumsum())[level_of] / np.count_nonzero(~np.isnan(u))
+        effects = (effects[early] + effects[late]) / 2
+        numbers[steps.offsets[i] + early] += effects - effects.mean()
+    return Scores.along(steps, numbers)
 
 
 @compiled

@@ -26,7 +26,7 @@ class Quantity(Task, Protocol):
     @property
     def estimate_field(self) -> str: ...
 
-    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
+    def influence(self, chunk: Chunk, delay: int, out: Array) -> tuple[Scores, Array, Array]:
         """Record the patterns. Give scores and, for each series, the columns that mix them into
         what the estimate follows, and how many of their cosine terms are about equally noisy.
         """
@@ -59,8 +59,7 @@ class ChangeTask:
         )
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        patterns = CountedPatterns.of(chunk, self.quantity.embedding, delay)
-        scores, mixes, most_terms = self.quantity.influence(patterns, out)
+        scores, mixes, most_terms = self.quantity.influence(chunk, delay, out)
         positions = [_positions(chunk, scores.states, i) for i in range(len(out))]
         ntimes = scores.states.nobs
         if chunk.values.shape[1] > 1:  # trials add no time points, so no faster terms either

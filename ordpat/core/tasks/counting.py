@@ -64,8 +64,12 @@ class CountedPatterns:
         return status.screen(self.with_ties, self.states.nobs)
 
     def record(self, out: Any) -> None:
-        out["nobs"], out["lag"] = self.states.nobs, min(self.states.delay, 2**62)
         out["counts"] = self.states.pattern_counts()
+        self.describe(out)
+
+    def describe(self, out: Any) -> None:
+        """Record all but the counts."""
+        out["nobs"], out["lag"] = self.states.nobs, min(self.states.delay, 2**62)
         out["tie_fraction"], out["status"] = self.tie_fraction, self.status
         counted_ties = self.with_ties.ntied * (self.embedding.ties != "drop")
         out["flat_fraction"], out["flat_at"], out["flat_length"] = find_flat_stretches(

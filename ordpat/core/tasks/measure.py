@@ -1,6 +1,6 @@
 """A measure with its bias and standard error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +13,7 @@ from ordpat.core.moments.bandwidth import terms_within_rhythm
 from ordpat.core.moments.estimators import Hac
 from ordpat.core.moments.kernels import KERNELS
 from ordpat.core.patterns import state_table
-from ordpat.core.scores.encoding import States, steps_of
+from ordpat.core.scores.encoding import States
 from ordpat.core.scores.expansions import Expansion
 from ordpat.core.scores.measures import MEASURES, Measure
 from ordpat.core.scores.samples import rests_on_few
@@ -52,8 +52,7 @@ class MeasureTask:
         return np.dtype([*CountedPatterns.fields(self.embedding), *scalars("f8", *_ESTIMATES)])
 
     def fill(self, chunk: Chunk, delay: int, out: Array) -> None:
-        patterns = CountedPatterns.of(chunk, self.embedding, delay)
-        states, scores, at_mean = self._expand(patterns, out)
+        states, scores, at_mean = self._expand(chunk, delay, out)
         out["least"], out["most"] = self.measure.bounds
         out["estimate"] = np.clip(at_mean.value, *self.measure.bounds)
         if self.estimator is None:
@@ -63,17 +62,22 @@ class MeasureTask:
             self._add_errors(self.estimator, states, scores, at_mean, out)
         blank_failures(out, *_ESTIMATES)
 
-    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
-        states, scores, at_mean = self._expand(patterns, out)
+    def influence(self, chunk: Chunk, delay: int, out: Array) -> tuple[Scores, Array, Array]:
+        states, scores, at_mean = self._expand(chunk, delay, out)
         terms = np.min([terms_within_rhythm(guide) for guide in _guides(states, scores)], axis=0)
         return scores, at_mean.gradient[:, :, None], terms
 
-    def _expand(self, patterns: CountedPatterns, out: Array) -> tuple[States, Scores, Expansion]:
-        patterns.record(out)
+    def _expand(self, chunk: Chunk, delay: int, out: Array) -> tuple[States, Scores, Expansion]:
+        patterns = CountedPatterns.of(chunk, self.embedding, delay)
+        out["counts"] = patterns.states.pattern_counts()
+        if self.measure.of_steps:
+            patterns = CountedPatterns.of(
+                chunk, replace(self.embedding, order=2, ties="split"), delay
+            )
+        patterns.describe(out)
         out[cautions.FIELD] &= ~self.measure.immune_to
         out["status"][out["status"] == status.MONOTONE] = status.OK  # its entropy is simply zero
-        states = steps_of(patterns.states) if self.measure.of_steps else patterns.states
-        scores, out["nobs"] = self.measure.scores(states), states.nobs
+        states, scores = patterns.states, self.measure.scores(patterns.states)
         if self.measure.of_values and scores.weights is not None:
             add_caution(out, rests_on_few(states, scores.weights), cautions.OUTLIERS)
         return states, scores, self.measure.expand(scores.means)
@@ -81,6 +85,7 @@ class MeasureTask:
     def _add_errors(
         self, estimator: Hac, states: States, scores: Scores, at_mean: Expansion, out: Array
     ) -> None:
+        scores = self.measure.with_nuisance(states, scores)
         guides = _guides(states, scores) if estimator.bandwidth == "auto" else [scores]
         bandwidth = np.max([estimator.choose_bandwidth(guide) for guide in guides], axis=0)
         vectors = np.stack([at_mean.gradient, *at_mean.pair], axis=1)

@@ -59,7 +59,8 @@ class SymmetryTask:
         rule_out(out, is_fixed, status.NO_VARIATION)
         blank_failures(out, *_ESTIMATES, "null_weights", "excess_se")
 
-    def influence(self, patterns: CountedPatterns, out: Array) -> tuple[Scores, Array, Array]:
+    def influence(self, chunk: Chunk, delay: int, out: Array) -> tuple[Scores, Array, Array]:
+        patterns = CountedPatterns.of(chunk, self.embedding, delay)
         patterns.record(out)
         space, states = contrast_space(self.partition), patterns.states
         balanced = is_balanced(self.embedding.ties, patterns.tie_fraction)[:, None, None]
