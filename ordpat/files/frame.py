@@ -1,6 +1,6 @@
 """The columns of a table, of whatever format, as a DataFrame in time order."""
 
-from functools import cache
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -27,51 +27,40 @@ def table_frame(
 ) -> pd.DataFrame:
     if not options.transpose:
         wide.check_not_wide(table)
-    columns = _columns(table, body)
-    evidence = decimal_evidence([column for column in columns if column.kind == "number"])
+    columns = _columns(table, body, lambda x: read_numbers(x, options.decimal, evidence, table.sep))
+    evidence: str | None = decimal_evidence(
+        [column for column in columns if column.kind == "number"]
+    )
     chosen = {*select([column.name for column in columns], wanted), options.time}
     clocks = [c for c in columns if hints_at_time(c.name) or c.kind in ("date", "clock")]
     needed = [c.index for c in columns if c.name in chosen or c in clocks]
     body.load(needed, options.decimal or evidence or ".")
     for message in table.warnings:
         warn(message)
-
-    @cache
-    def numbers(column: Column) -> Any:
-        return read_numbers(column, options.decimal, evidence, table.sep, options.na_values)
-
-    return frame_of(columns, numbers, wanted, options, notes)
+    return frame_of(columns, wanted, options, notes)
 
 
 def frame_of(
-    columns: list[Column],
-    numbers: axis.Numbers,
-    wanted: Selection,
-    options: Options,
-    notes: tuple[str, ...],
+    columns: list[Column], wanted: Selection, options: Options, notes: tuple[str, ...] = ()
 ) -> pd.DataFrame:
-    chosen, time, missing = (
-        select([c.name for c in columns], wanted),
-        options.time,
-        options.na_values,
-    )
-    stamps = axis.time_columns(columns, time, numbers, missing)
+    chosen, time = select([column.name for column in columns], wanted), options.time
+    stamps = axis.time_columns(columns, time)
     if wanted is not None and not callable(wanted) and not isinstance(time, str):
         stamps = [c for c in stamps if c.kind != "number" or c.name not in chosen]  # it is data
-    if stamps and axis.is_missing(stamps[0], missing).any():
-        kept = ~np.all([axis.is_missing(c, missing) for c in columns], axis=0)
+    if stamps and stamps[0].is_missing.any():
+        kept = ~np.all([column.is_missing for column in columns], axis=0)
         lines = np.asarray(stamps[0].lines)[kept]
         filled = {column: column.with_cells(column.cells[kept], lines) for column in columns}
         columns, stamps = list(filled.values()), [filled[column] for column in stamps]
     others = {column.name: column for column in columns if column not in stamps}
-    codes = codes_in(missing)
-    data = {name: _values(others[name], numbers, codes) for name in chosen if name in others}
+    codes = codes_in(options.na_values)
+    data = {name: _values(others[name], codes) for name in chosen if name in others}
     suspicions.warn_of_codes(data)
     index, indexer, attrs = pd.RangeIndex(len(columns[0].lines)), None, dict[str, Any]()
     if stamps:
         name = stamps[0].name
-        index = without_clock_changes(axis.read_time(stamps, options, numbers).rename(name))
-        indexer, sorting, may_repeat = row_order(index, stamps[0], [*others.values()], numbers)
+        index = without_clock_changes(axis.read_time(stamps, options).rename(name))
+        indexer, sorting, may_repeat = row_order(index, stamps[0], [*others.values()])
         if not (time or names_dates(name) or names_clock(name) or index.dtype.kind in "Mm"):
             notes += (f"Column {name!r} was taken as time, as with --time {name}.",)
         notes += sorting
@@ -81,7 +70,7 @@ def frame_of(
         raise ValueError("time_unit (--time-unit) needs a time column: name it with time (--time)")
     else:
         any(suspicions.warn_of_leading_settings(others[name], x) for name, x in data.items())
-        axis.warn_of_unused_time(columns if time is None else [], numbers)
+        axis.warn_of_unused_time(columns if time is None else [])
         suspicions.warn_of_skipped_lines(columns[0].lines)
     labels = {c.name: c.body.labels(c.index) for c in others.values() if _may_label_series(c)}
     numeric = {name: x for name, x in data.items() if others[name].kind == "number"}
@@ -99,11 +88,11 @@ def _may_label_series(column: Column) -> bool:
     return is_label and len(set(column.sample)) < len(column.sample)
 
 
-def _columns(table: Table, body: Body) -> list[Column]:
-    rows = [*table.body[:3], *spread(table.body[3:-1]), *table.body[3:][-1:]]
+def _columns(table: Table, body: Body, read: Callable[[Column], Any]) -> list[Column]:
+    rows, shape = [*table.body[:3], *spread(table.body[3:-1]), *table.body[3:][-1:]], table.shape
     columns = [
-        Column(name, kind, bool(name), [row.cells[i] for row in rows], body, i)
-        for i, (name, kind) in enumerate(zip(table.names, table.shape.kinds, strict=True))
+        Column(name, kind, bool(name), [x.cells[i] for x in rows], body, i, shape.missing, read)
+        for i, (name, kind) in enumerate(zip(table.names, shape.kinds, strict=True))
     ]
     if any(table.names[1:]) and not table.names[0] and _is_row_numbers(columns[0]):
         columns = columns[1:]
@@ -113,22 +102,16 @@ def _columns(table: Table, body: Body) -> list[Column]:
 
 
 def _is_row_numbers(column: Column) -> bool:
-    if column.sample[0] not in ("0", "1"):
-        return False
-    first = int(column.sample[0])
-    numbers = [*range(first, first + min(len(column.sample) - 1, 3)), first + len(column.lines) - 1]
-    return [*column.sample[:-1][:3], column.sample[-1]] == list(map(str, numbers))
+    first, last = int(column.sample[0] == "1"), len(column.lines) - 1
+    rows = [*range(min(len(column.sample) - 1, 3)), last]
+    return [*column.sample[:-1][:3], column.sample[-1]] == [str(first + row) for row in rows]
 
 
-def _values(column: Column, numbers: axis.Numbers, codes: list[float]) -> Any:
+def _values(column: Column, codes: list[float]) -> Any:
     if column.kind not in ("number", "missing"):
         return column.body.labels(column.index)
-    values = numbers(column)
+    values = column.numbers
     if codes and isinstance(values, np.ndarray) and (is_code := np.isin(values, codes)).any():
-        return pd.Series(values, dtype="Int64" if _are_long(values) else float).mask(is_code).values
+        is_long = values.dtype.kind == "i" and np.abs(values).max() > 2**53  # floats would round
+        return pd.Series(values, dtype="Int64" if is_long else float).mask(is_code).values
     return values
-
-
-def _are_long(values: Any) -> bool:
-    """Integers that a float would round."""
-    return bool(values.dtype.kind == "i" and np.abs(values).max() > 2**53)

@@ -28,6 +28,10 @@ def notes(frame):
     return str(OrdinalSymmetryTest(frame).fit().summary()).replace("\n", " ")
 
 
+def padded(rows):
+    return pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object)
+
+
 def write_sheets(path, **sheets):
     if path.suffix == ".xls":
         book = xlwt.Workbook()
@@ -41,7 +45,7 @@ def write_sheets(path, **sheets):
         return book.save(path)
     with pd.ExcelWriter(path) as writer:
         for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+            padded(rows).to_excel(writer, sheet_name=name, header=False, index=False)
 
 
 def write_hdf5_mat(path, variables):
@@ -58,7 +62,7 @@ def write_hdf5_mat(path, variables):
 def write_cells(path, rows):
     if path.suffix in (".xlsx", ".xls", ".ods"):
         return write_sheets(path, About=[["Made up"], ["Version", 3]], Data=rows)
-    pd.DataFrame(rows, dtype=object).to_csv(path, header=False, index=False)
+    padded(rows).to_csv(path, header=False, index=False)
 
 
 def write_columns(path, table):

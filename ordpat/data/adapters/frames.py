@@ -21,6 +21,7 @@ from ordpat.data.recording import (
     Recording,
     Stamps,
 )
+from ordpat.data.sharing import copies_note
 from ordpat.data.stamps import as_stamps, hints_at_time, may_be_time, names_time, runs_backward
 from ordpat.data.values import as_values, stack_values
 
@@ -47,6 +48,7 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
         values = _frame_values(data)[:, None]
         channels = Layout("pandas").with_axis(*_column_axis(data.columns))
     notes = tuple(data.attrs.get(NOTES_ATTRIBUTE, ()))
+    notes += copies_note(values) if axes.pool is not None else ()
     return Recording(values, channels, stamps_of(data.index, data.attrs), notes)
 
 

@@ -8,8 +8,6 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
-import numpy as np
-
 from ordpat._errors import warn
 from ordpat.core.batch import thread_count
 from ordpat.files.bytes.source import Bytes
@@ -62,11 +60,8 @@ class Text:
 
         if self.stop - self.start < _WORTH_THREADS:
             return list(map(job, self._block_ends(size)))
-        pool = ThreadPoolExecutor(min(thread_count(None), _MOST_THREADS), "ordpat")
-        try:
+        with ThreadPoolExecutor(min(thread_count(None), _MOST_THREADS), "ordpat") as pool:
             return list(pool.map(job, self._block_ends(size)))
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def count_lines(self, start: int, stop: int) -> int:
         return sum(block.count(b"\n") for block in replace(self, start=start, stop=stop).blocks())
@@ -91,9 +86,9 @@ def decode(content: Bytes | str, encoding: str | None) -> Text:
     """The content as it lies, if its bytes allow; else a copy in UTF-8."""
     if isinstance(content, str):
         content, encoding = content.encode(errors="replace"), "utf-8"
-    encoding = encoding or _detect(content)
+    stated = encoding or _evident_encoding(content[:4096])
     try:
-        encoding = codecs.lookup(encoding).name.removesuffix("-sig")
+        encoding = codecs.lookup(encoding := stated or "utf-8").name.removesuffix("-sig")
         if not _keeps_ascii(encoding):
             content, encoding = content[:].decode(encoding).encode(), "utf-8"
         start = 0
@@ -107,8 +102,15 @@ def decode(content: Bytes | str, encoding: str | None) -> Text:
                 raise ValueError("the file is neither text nor a known format: export it as CSV")
             if not block.isascii():
                 block.decode(encoding)
-            has_lone_returns |= b"\r" in block and _has_lone_return(block)
+            has_lone_returns |= b"\r" in block and bool(re.search(rb"\r(?!\n)", block))
     except (UnicodeError, LookupError) as error:
+        if not stated:
+            text = decode(content, encoding := _code_page(content))
+            warn(
+                f"the file is not UTF-8 and was read as {encoding}. The numbers do not depend on "
+                "that; if names look wrong, name its encoding (--encoding)"
+            )
+            return text
         raise ValueError(
             f"cannot read the file as {encoding} ({error}): name its encoding (--encoding)"
         ) from None
@@ -118,44 +120,19 @@ def decode(content: Bytes | str, encoding: str | None) -> Text:
     return Text(content, encoding, 0, len(content))
 
 
-def _has_lone_return(block: bytes) -> bool:
-    letters = np.frombuffer(block, np.uint8)
-    return block.endswith(b"\r") or bool(((letters[:-1] == 13) & (letters[1:] != 10)).any())
-
-
 def _keeps_ascii(encoding: str) -> bool:
-    if encoding == "utf-8":
-        return True
-    is_single_byte = re.fullmatch(
-        r"ascii|cp125\d|cp437|cp8\d\d|iso8859-\d+|koi8-.|mac-.*", encoding
-    )
-    return bool(is_single_byte) and "0,\n".encode(encoding) == b"0,\n"
+    is_known = re.fullmatch(r"utf-8|ascii|cp(125\d|437|8\d\d)|(iso8859|koi8|mac)-.*", encoding)
+    return bool(is_known) and "0,\n".encode(encoding) == b"0,\n"
 
 
-def _detect(content: Bytes) -> str:
-    head = content[:4096]
+def _evident_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[::2], head[1::2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    for block in Text(content, "utf-8", 0, len(content)).blocks():
-        if b"\0" in block:
-            return "latin-1"  # binary, which the caller reports
-        try:
-            if not block.isascii():
-                block.decode()
-        except UnicodeDecodeError:
-            encoding = _code_page(content)
-            warn(
-                f"the file is not UTF-8 and was read as {encoding}. The numbers do not depend on "
-                "that; if names look wrong, name its encoding (--encoding)"
-            )
-            return encoding
-    return "utf-8"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
 def _code_page(content: Bytes) -> str:

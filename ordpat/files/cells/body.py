@@ -12,7 +12,7 @@ from ordpat.files.bytes.decoding import Text
 from ordpat.files.cells import spelling
 from ordpat.files.cells.columns import Body
 from ordpat.files.cells.scanning import UnusualBodyError, scan
-from ordpat.files.layout.dialect import WHITESPACE, delimiter
+from ordpat.files.layout.dialect import WHITESPACE
 from ordpat.files.layout.table import Table
 
 _BYTES_PER_FIELD = 1 << 17  # in a block, so that memory follows the size of the table
@@ -84,7 +84,7 @@ class ParsedBody(Body):
     def _parse(self, indices: list[int], **options: Any) -> dict[int, list[Array]]:
         table = self._table
         options |= {
-            "sep": r"\s+" if table.sep == WHITESPACE else delimiter(table.sep),
+            "sep": r"\s+" if table.sep == WHITESPACE else table.sep,
             "names": range(table.shape.fields),
             "usecols": indices,
             "decimal": self._decimal,
@@ -123,8 +123,4 @@ def _numbers(pieces: list[Array]) -> Array | None:
     if any(piece.dtype.kind not in "if" for piece in pieces):
         return None
     values = np.concatenate(pieces)
-    if values.dtype.kind == "f" and (
-        np.fmax.reduce(values) >= 2**53 or np.fmin.reduce(values) <= -(2**53)
-    ):
-        return None
-    return values
+    return None if values.dtype.kind == "f" and np.fmax.reduce(np.abs(values)) >= 2**53 else values

@@ -1,6 +1,6 @@
 """A column of a table, whichever way its body is read."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
+
+
+def lengths(texts: Array) -> Array:
+    return (
+        np.strings.str_len(texts) if texts.dtype.kind == "S" else np.fromiter(map(len, texts), int)
+    )
 
 
 class Body:
@@ -43,20 +49,30 @@ class Column:
     sample: Sequence[str]  # in order, from the first cell to the last
     body: Body
     index: int
+    missing: Collection[str]
+    read_numbers: Callable[["Column"], Any]
 
     @cached_property
     def cells(self) -> Array:
         return self.body.cells(self.index)
 
-    @property
-    def letters(self) -> Array | None:
-        return self.body.letters(self.index)
+    @cached_property
+    def numbers(self) -> Any:
+        return self.read_numbers(self)
 
     @property
-    def lengths(self) -> Array:
-        if self.letters is not None:
-            return np.strings.str_len(self.letters)
-        return np.fromiter(map(len, self.cells), np.int64)
+    def texts(self) -> Array:
+        """The cells in the form that is at hand: ASCII bytes, or strings."""
+        return self.cells if (letters := self.body.letters(self.index)) is None else letters
+
+    @property
+    def is_missing(self) -> Array:
+        if self.parsed is not None:
+            return pd.isna(self.parsed)
+        found = lengths(self.texts) <= max(map(len, self.missing))
+        if found.any():
+            found[found] = [cell.lower() in self.missing for cell in self.cells[found]]
+        return found
 
     @property
     def parsed(self) -> Any:

@@ -37,27 +37,19 @@ def _votes(texts: Any) -> list[str]:
     return votes
 
 
-def read_numbers(
-    column: Column, decimal: str | None, elsewhere: str | None, sep: str, missing: Collection[str]
-) -> Any:
+def read_numbers(column: Column, decimal: str | None, elsewhere: str | None, sep: str) -> Any:
     """``decimal`` is the user's word, and ``elsewhere`` the evidence of the file's columns."""
-    parsed = column.parsed
-    if parsed is not None and (
-        parsed.dtype.kind == "i"
-        or decimal
-        or elsewhere
-        or not column.body.has_points
-        or "." in _votes(column.sample)
-    ):
-        return parsed
+    if (parsed := column.parsed) is not None:
+        is_settled = parsed.dtype.kind == "i" or decimal or elsewhere or not column.body.has_points
+        if is_settled or "." in _votes(column.sample):
+            return parsed
     codes, distinct = pd.factorize(column.cells)
-    texts = [None if cell.lower() in missing else spelling.bare_number(cell) for cell in distinct]
+    texts = [None if x.lower() in column.missing else spelling.bare_number(x) for x in distinct]
     present = [text for text in texts if text is not None]
     if decimal is None:
         votes = _votes(spread(present)) or _votes(present)
-        decimal = (
-            max(".,", key=votes.count) if votes else elsewhere or _usual_mark(column, present, sep)
-        )
+        decimal = max(".,", key=votes.count) if votes else elsewhere
+        decimal = decimal or _usual_mark(column, present, sep)
     pattern, thousands = _SPELLINGS[decimal], _THOUSANDS[decimal]
     if flagged := next(filter(spelling.FLAG.search, distinct), None):
         warn(f"flags after the numbers of {column.name!r}, as in {flagged!r}, were passed over")

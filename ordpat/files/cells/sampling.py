@@ -1,7 +1,7 @@
 """Working out a long table from its head, its tail and some lines between."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import accumulate
 
 from ordpat.files.bytes.decoding import Text
 from ordpat.files.cells.body import ParsedBody
@@ -37,14 +37,9 @@ def _from_sample(text: Text, options: Options, head_lines: int) -> tuple[Table, 
     probes = sorted({text.line_end(at) for at in range(head[-1], tail[0], step)} - {tail[0]})
     starts = [*head[:-1], *probes, *tail]
     lines = text.lines(text.start, head[-1])
-    lines += [
-        text.lines(start, text.line_end(start))[0] for start in islice(starts, len(lines), None)
-    ]
-    table = find_table(
-        split_rows(lines, text.first_line, options.sep, options.decimal),
-        options.header,
-        options.na_values,
-    )
+    lines += [text.lines(at, text.line_end(at))[0] for at in starts[len(lines) :]]
+    parsed = split_rows(lines, text.first_line, options.sep, options.decimal)
+    table = find_table(parsed, options.header, options.na_values)
 
     first, last = (row.line - text.first_line for row in (table.body[0], table.body[-1]))
     if first >= len(head) - 1 - head_lines // 4 or last < len(starts) - len(tail):
@@ -52,24 +47,15 @@ def _from_sample(text: Text, options: Options, head_lines: int) -> tuple[Table, 
     rows = text.between(starts[first], text.line_end(starts[last]))
     body = ParsedBody(rows, table, options.na_values)
     shift = int(body.lines[-1]) - table.body[-1].line
-    return replace(
-        table, footer=[row._replace(line=row.line + shift) for row in table.footer]
-    ), body
+    footer = [row._replace(line=row.line + shift) for row in table.footer]
+    return replace(table, footer=footer), body
 
 
-def _tail_starts(text: Text, earliest: int) -> list[int]:
-    """Where the last lines start."""
-    size = 1 << 10
-    while True:
-        start = max(text.stop - size, earliest)
-        lines = text.content[start : text.stop].splitlines(keepends=True)[1:]
-        filled = [i for i, line in enumerate(lines) if line.strip(b" \t\r\n,;")]
-        if len(filled) >= _TAIL_LINES:
-            lines = lines[filled[-_TAIL_LINES] :]
-            starts = [text.stop - sum(map(len, lines))]
-            for line in lines[:-1]:
-                starts.append(starts[-1] + len(line))
-            return starts
-        if start == earliest:
-            raise UnusualBodyError
-        size *= 8
+def _tail_starts(text: Text, head_end: int) -> list[int]:
+    """Where the last lines start, within twice the size of the head."""
+    start = max(text.stop - 2 * (head_end - text.start), head_end)
+    lines = text.content[start : text.stop].splitlines(keepends=True)
+    filled = [i for i, line in enumerate(lines) if i and line.strip(b" \t\r\n,;")]
+    if len(filled) < _TAIL_LINES:
+        raise UnusualBodyError
+    return list(accumulate(map(len, lines[:-1]), initial=start))[filled[-_TAIL_LINES] :]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ordpat._typing import Array
-from ordpat.files.layout.dialect import COMMENT, WHITESPACE, delimiter, split
+from ordpat.files.layout.dialect import COMMENT, WHITESPACE, split
 from ordpat.files.layout.table import Table
 
 _MAY_BE_COMMENT = re.compile(rb"\n[ \t]*[#%/`]")
@@ -69,19 +69,12 @@ def _field_counts(block: bytes, ends: Array, sep: str) -> Array:
     if sep == WHITESPACE:
         is_gap = (letters <= ord(" ")) & ~is_quoted
         return _count_by_line(is_gap[1:] & ~is_gap[:-1], ends)  # where fields end
-    if delimiter(sep).encode() not in block:
-        return np.ones(len(ends), np.int8)
-    is_mark = letters == ord(delimiter(sep))
+    is_mark = letters == ord(sep)
     return _count_by_line(is_mark & ~is_quoted if is_quoted.ndim else is_mark, ends) + 1
 
 
 def _count_by_line(is_mark: Array, ends: Array) -> Array:
-    """As bits, 64 marks are counted at a time."""
-    words = np.append(np.packbits(is_mark, bitorder="little"), np.zeros(16, np.uint8))
-    words = words[: len(words) // 8 * 8].view("<u8")
-    whole = np.bitwise_count(words).cumsum(dtype=np.int64)[ends >> 6]
-    beyond = np.bitwise_count(words[ends >> 6] >> (ends & 63).astype(np.uint64))
-    return np.diff(whole - beyond, prepend=0)
+    return np.diff(np.flatnonzero(is_mark).searchsorted(ends), prepend=0)
 
 
 def _may_be_no_row(block: bytes, starts: Array) -> Array:

@@ -9,7 +9,6 @@ import pandas as pd
 from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.files.cells.columns import Column
-from ordpat.files.layout.dialect import spread
 
 _CODE = re.compile(
     r"-?(9{2,}(\.9+)?|9\.9+|8{3,}(\.8+)?|7{3,}(\.7+)?)|-?3276[78]|65535|-?214748364[78]"
@@ -33,7 +32,7 @@ def _codes(values: Any) -> list[str]:
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "if":
         return []
     values = (
-        values if values.flags.contiguous else spread(values, 2000)
+        values if values.flags.contiguous else values[:: len(values) // 2000 | 1]
     )  # a matrix is slow to cross
     found: list[float] = []
     while len(values):

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -94,16 +95,12 @@ def typed_frame(
         return read_rows(rows, wanted, replace(options, header=is_named))
     body = TypedBody(arrays, range(1, length + 1))
     picks = np.unique([*range(min(length, 3)), *np.linspace(0, length - 1, _SAMPLE, dtype=int)])
-    columns = []
+    columns, read = [], partial(read_numbers, decimal=None, elsewhere=None, sep="\t")
     for i, (name, values) in enumerate(named.items()):
         sample = texts_of(values[picks])
         kind = _kind(values.dtype.kind, sample, options)
-        columns.append(Column(name, kind, is_named, sample, body, i))
-
-    def numbers(column: Column) -> Any:
-        return read_numbers(column, None, None, "\t", options.na_values)
-
-    return frame_of(columns, numbers, wanted, options, ())
+        columns.append(Column(name, kind, is_named, sample, body, i, options.na_values, read))
+    return frame_of(columns, wanted, options)
 
 
 def _kind(dtype: str, sample: list[str], options: Options) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from ordpat.files.cells import spelling
 
 WHITESPACE = " "
-_ONE_COLUMN = "\0"
+_ONE_COLUMN = "\x1f"  # a separator that no line holds
 COMMENT = re.compile(r"\s*(#(?!N/A|NAME|NULL|NUM|REF|DIV|VALUE|#{3,}\s*$)|%|//|```)")
 _NUMBER_WITH_COMMA = re.compile(r"\s*[+-]?(\d{1,3}(\.\d{3})+|\d+),\d+([eE][+-]?\d+)?\s*")
 _GROUPED_NUMBER = re.compile(r"\s*[+-]?[1-9]\d{0,2}(,\d{3})+\.\d+\s*")
@@ -46,14 +46,10 @@ def split_rows(lines: list[str], first_line: int, sep: str | None, decimal: str 
     return Rows(split(lines, sep, first_line), comments, sep, lines, first_line)
 
 
-def delimiter(sep: str) -> str:
-    return "\x1f" if sep == _ONE_COLUMN else sep
-
-
 def split(lines: Sequence[str], sep: str, first_line: int = 1) -> list[Row]:
     if sep == WHITESPACE:
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter(sep), skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
     rows, line = [], 1
     try:
         for row in reader:

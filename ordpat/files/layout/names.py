@@ -1,7 +1,7 @@
 """The names of the columns, from the lines above the data."""
 
 import re
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 from ordpat.files.cells import spelling
 from ordpat.files.layout.dialect import WHITESPACE, Row, Rows, split
@@ -27,12 +27,9 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
         return _unique(fullest)  # rows of details, such as the time of download, lie below it
     names = list(best)
     for other in (row for row in named if row is not best):
-        filled = _spread_right(other)
-        pairs = zip(
-            *((filled, best) if rows.index(other) < rows.index(best) else (best, filled)),
-            strict=True,
-        )
-        joined = [" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]
+        filled = list[str](accumulate(other, lambda left, own: own or left))  # for merged cells
+        both = (filled, best) if rows.index(other) < rows.index(best) else (best, filled)
+        joined = [" ".join(dict.fromkeys(filter(None, pair))) for pair in zip(*both, strict=True)]
         if _repeats(joined) < _repeats(names) and len(set(other[1:]) - {""}) > 1:
             names = [best[0] if best[0] not in best[1:] else joined[0], *joined[1:]]
     if len(rows) > 2 and rows[-1][0] and not any(rows[-1][1:]):
@@ -50,17 +47,8 @@ def _fitted(names: list[str], width: int) -> list[str] | None:
     return names[:width] if len(names) >= width and not any(names[width:]) else None
 
 
-def _spread_right(names: list[str]) -> list[str]:
-    """A spreadsheet writes a merged cell once."""
-    filled = names[:1]
-    for name in names[1:]:
-        filled.append(name or filled[-1])
-    return filled
-
-
 def _repeats(names: list[str]) -> int:
-    present = [name for name in names if name]
-    return len(present) - len(set(present))
+    return sum(map(bool, names)) - len(set(names) - {""})
 
 
 def _unique(names: list[str]) -> list[str]:

@@ -1,8 +1,8 @@
 """Choosing one table in a file of several, which blank lines and headings or [sections] part."""
 
 import re
-from dataclasses import dataclass
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,10 @@ _FEWEST_ROWS, _USEFUL_ROWS = 3, 20
 _CONTEXT = 1 << 14
 
 
-@dataclass(frozen=True)
-class _Section:
+class _Section(NamedTuple):
     text: Text
     heading: str
     size: int  # in lines
-
-    def __str__(self) -> str:
-        skipped = self.text.first_line - 1
-        return f"{self.heading[:40]!r} with skip_rows={skipped} (--skip-rows {skipped})"
 
 
 def one_table(text: Text, is_aimed: bool) -> Text:
@@ -41,18 +36,15 @@ def one_table(text: Text, is_aimed: bool) -> Text:
         heading = next(iter(_lines_after(rest, start)), "").strip()
         sections.append(_Section(rest.between(start, stop), heading, text.count_lines(start, stop)))
     is_marked = sum(bool(_MARKER.fullmatch(section.heading)) for section in sections) > 1
-    tables = [
-        section
-        for section in sections
-        if sum(map(_is_data, _lines_before(section.text, section.text.stop)[-15:])) >= _FEWEST_ROWS
-    ]
+    tables = [section for section in sections if _ends_in_data(section.text)]
     if len(tables) < (1 if is_marked else 2):
         return text
     chosen = max(tables, key=lambda table: table.size)
     if is_aimed or not is_marked:
         enough = 0 if is_aimed else min(max(_USEFUL_ROWS, chosen.size / 20), chosen.size)
         chosen = next(table for table in tables if table.size >= enough)
-    if others := [str(table) for table in tables if table is not chosen]:
+    skips = [(x.heading[:40], x.text.first_line - 1) for x in tables if x is not chosen]
+    if others := [f"{heading!r} with skip_rows={n} (--skip-rows {n})" for heading, n in skips]:
         warn(
             f"the file holds {len(tables)} tables, and only {chosen.heading[:40]!r}, from line "
             f"{chosen.text.first_line}, was read. For another, skip the lines above it: "
@@ -60,6 +52,10 @@ def one_table(text: Text, is_aimed: bool) -> Text:
             + ", ..." * (len(others) > 5)
         )
     return chosen.text.skip(1) if _MARKER.fullmatch(chosen.heading) else chosen.text
+
+
+def _ends_in_data(text: Text) -> bool:
+    return sum(map(_is_data, _lines_before(text, text.stop)[-15:])) >= _FEWEST_ROWS
 
 
 def _breaks(position: int, block: bytes) -> set[int]:
@@ -83,8 +79,7 @@ def _section_starts(text: Text) -> list[int]:
             starts.append(position)
         elif line and not _is_data(line):
             around = text.lines(max(position - _CONTEXT, text.start), position)
-            is_double_spaced = len(around) > 3 and not (around[-3].strip() or around[-1].strip())
-            is_double_spaced = is_double_spaced and bool(around[-2].strip())
+            is_double_spaced = [bool(x.strip()) for x in around[1:][-3:]] == [False, True, False]
             before = _lines_before(text, position)
             if before and _is_data(before[-1]) and not is_double_spaced:
                 starts.append(position)

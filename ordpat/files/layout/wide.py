@@ -56,13 +56,14 @@ def transposed(parsed: Rows, header: bool | None, missing: Collection[str]) -> R
     names = next((own for own in labels if len(set(own) - {""}) == len(series)), None)
     names = names or [" ".join(filter(None, own)) for own in zip(*labels, strict=True)]
     names = [name or f"V{i + 1}" for i, name in zip_longest(range(len(series)), names)]
-    stamps = [["date" if spelling.kind(times[places[0]]) == "date" else "year"]] if times else [[]]
-    stamps += [[times[i]] if times else [] for i in places]
-    columns = [names, *([row[i] if i < len(row) else "" for row in series] for i in places)]
     rows = [
-        Row(i, [*stamp, *own])
-        for i, (stamp, own) in enumerate(zip(stamps, columns, strict=True), 1)
+        Row(1, names),
+        *(Row(i + 1, ["".join(row[i : i + 1]) for row in series]) for i in places),
     ]
+    if times:
+        clock = "date" if spelling.kind(times[places[0]]) == "date" else "year"
+        for row, stamp in zip(rows, [clock, *times.values()], strict=True):
+            row.cells.insert(0, stamp)
     for message in table.warnings:
         warn(message)
     return Rows(rows, {}, parsed.sep, [], 1)

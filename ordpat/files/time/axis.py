@@ -2,14 +2,11 @@
 
 import re
 import shlex
-from collections.abc import Callable, Collection
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ordpat._errors import warn
-from ordpat._typing import Array
 from ordpat.data import stamps
 from ordpat.data.adapters.frames import is_unsorted_clock
 from ordpat.data.periods import period_unit
@@ -20,13 +17,10 @@ from ordpat.files.selection import find
 from ordpat.files.time.calendars import finer_columns, sampled_numbers
 from ordpat.files.time.dates import read_dates
 
-Numbers = Callable[[Column], Any]
 _COMPACT_DATE = r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 
 
-def time_columns(
-    table: list[Column], time: str | bool | None, numbers: Numbers, missing: Collection[str]
-) -> list[Column]:
+def time_columns(table: list[Column], time: str | bool | None) -> list[Column]:
     """The time column and, if dates and times of day stand apart, both."""
     if time is False:
         return []
@@ -37,10 +31,11 @@ def time_columns(
         name = find([column.name for column in table], time)
         candidates = [column for column in table if column.name == name]
     else:
+        numeric = [c for c in table if c.kind == "number" and len(table) > 1]
         candidates = dates or [c for c in table if names_dates(c.name) and len(table) > 1]
         candidates = candidates or [c for c in clocks if c.sample[0].count(":") == 2]
-        candidates = candidates or [c for c in table if _counts_time(c, table, numbers)]
-        candidates = candidates or periods or [c for c in table if is_unix_time(c, table)][:1]
+        candidates = candidates or list(filter(_counts_time, numeric)) or periods
+        candidates = candidates or list(filter(_is_unix_time, numeric))[:1]
     if len(candidates) > 1:
         raise ValueError(
             f"several columns could be the time axis, {[c.name for c in candidates]}: "
@@ -49,47 +44,33 @@ def time_columns(
     if candidates and len(dates) == len(clocks) == 1 and candidates[0] in dates + clocks:
         if ":" in dates[0].sample[0]:
             return dates
-        is_sparse = (is_missing(clocks[0], missing) & ~is_missing(dates[0], missing)).any()
+        is_sparse = (clocks[0].is_missing & ~dates[0].is_missing).any()
         return dates if is_sparse and candidates == dates else dates + clocks
     return candidates
 
 
-def _counts_time(column: Column, table: list[Column], numbers: Numbers) -> bool:
+def _counts_time(column: Column) -> bool:
     """A column called time may be a measurement, such as reaction time. An axis runs one way."""
-    if column.kind != "number" or len(table) == 1:
-        return False
     if not names_clock(column.name):
         return _holds_for_all(column, _COMPACT_DATE)
-    values = pd.Index(numbers(column)).dropna()
-    return values.is_unique and (values.is_monotonic_increasing or values.is_monotonic_decreasing)
+    values = pd.Index(column.numbers).dropna()
+    return values.is_unique and runs_one_way(values)
 
 
-def is_unix_time(column: Column, table: list[Column]) -> bool:
-    if column.kind != "number" or len(table) == 1 or not hints_at_time(column.name):
-        return False
-    values = sampled_numbers(column)
-    runs_one_way = values.is_monotonic_increasing or values.is_monotonic_decreasing
-    return bool(unix_unit(values)) and runs_one_way and values[0] != values[-1]
+def _is_unix_time(column: Column) -> bool:
+    values = sampled_numbers(column) if hints_at_time(column.name) else pd.Index([])
+    return bool(unix_unit(values)) and runs_one_way(values) and values[0] != values[-1]
 
 
-def is_missing(column: Column, missing: Collection[str]) -> Array:
-    if column.parsed is not None:
-        return pd.isna(column.parsed)
-    lengths = column.lengths
-    short = np.flatnonzero(lengths <= max(map(len, missing)))
-    found = np.zeros(len(lengths), bool)
-    if len(short):
-        found[short] = [cell.lower() in missing for cell in column.cells[short]]
-    return found
+def runs_one_way(values: pd.Index) -> bool:
+    return bool(values.is_monotonic_increasing or values.is_monotonic_decreasing)
 
 
-def read_time(columns: list[Column], options: Options, numbers: Numbers) -> pd.Index:
+def read_time(columns: list[Column], options: Options) -> pd.Index:
     column = columns[0]
     for part in columns:
-        if (absent := is_missing(part, options.na_values)).any():
-            raise part.complain(
-                int(absent.argmax()), "is no time stamp: fill it in, or remove the line"
-            )
+        if len(absent := np.flatnonzero(part.is_missing)):
+            raise part.complain(absent[0], "is no time stamp: fill it in, or remove the line")
     if len(columns) == 2:
         column = column.with_cells(column.cells + " " + columns[1].cells, column.lines)
     if options.time_unit and column.kind != "number":
@@ -102,19 +83,17 @@ def read_time(columns: list[Column], options: Options, numbers: Numbers) -> pd.I
     if not options.time_unit:
         if column.kind != "number" or _holds_for_all(column, _COMPACT_DATE) or options.date_format:
             return read_dates(column, options.dayfirst, options.date_format)
-        if names_dates(column.name) and _may_be_packed_dates(column, numbers):
-            raise column.complain(
-                0, "could be a date in any order: give date_format (--date-format)"
-            )
+        if names_dates(column.name) and _may_be_packed_dates(column):
+            raise column.complain(0, "may be a date in any order: give date_format (--date-format)")
     if unit := options.time_unit or (names_clock(column.name) and unit_in_name(column.name)):
         try:
-            return pd.to_timedelta(numbers(column), unit=unit)
+            return pd.to_timedelta(column.numbers, unit=unit)
         except (ValueError, OverflowError):
             raise ValueError(
                 f"column {column.name!r} is too large to be in {unit}: name its unit with "
                 "time_unit (--time-unit)"
             ) from None
-    return pd.Index(numbers(column))
+    return pd.Index(column.numbers)
 
 
 def _holds_for_all(column: Column, pattern: str, first: int = 0) -> bool:
@@ -122,16 +101,16 @@ def _holds_for_all(column: Column, pattern: str, first: int = 0) -> bool:
     return all(map(fits, column.sample[first:])) and all(map(fits, column.cells[first:]))
 
 
-def _may_be_packed_dates(column: Column, numbers: Numbers) -> bool:
+def _may_be_packed_dates(column: Column) -> bool:
     """Such as 31012024 or 1.2024, which would sort wrongly as numbers."""
     if _holds_for_all(column, r"(?=.{6})([0-3]?\d[0-3]\d(19|20)?\d\d|\d\d?\.(19|20)\d\d)", 1):
         return True
-    values = pd.Index(numbers(column))
-    runs_one_way = values.is_monotonic_increasing or values.is_monotonic_decreasing
-    return not runs_one_way and any(len(cell) in (6, 8) for cell in column.cells)
+    return not runs_one_way(pd.Index(column.numbers)) and any(
+        len(x) in (6, 8) for x in column.cells
+    )
 
 
-def warn_of_unused_time(columns: list[Column], numbers: Numbers) -> None:
+def warn_of_unused_time(columns: list[Column]) -> None:
     """For a table with no time axis: a column may still show that it needs one."""
     coarse_first = sorted(columns, key=lambda column: len(column.sample[0]) != len("2024"))
     for column in coarse_first if len(columns) > 1 else ():
@@ -149,7 +128,7 @@ def warn_of_unused_time(columns: list[Column], numbers: Numbers) -> None:
             parts = [sampled_numbers(x) for x in (column, *finer_columns(column, columns))]
             is_doubtful = stamps.runs_backward(pd.MultiIndex.from_arrays(parts).dropna())
             if not is_doubtful and stamps.names_time(name):
-                is_doubtful = is_unsorted_clock(pd.Series(numbers(column), name=name))
+                is_doubtful = is_unsorted_clock(pd.Series(column.numbers, name=name))
                 fault = "is out of order"
         if is_doubtful:
             return warn(

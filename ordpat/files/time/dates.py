@@ -10,7 +10,7 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.data.periods import first_day, period_unit
 from ordpat.files.cells import spelling
-from ordpat.files.cells.columns import Column
+from ordpat.files.cells.columns import Column, lengths
 
 _LONGEST = 100
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
@@ -26,11 +26,10 @@ class _Spellings:
     """Cells that differ only in their digits are spelled alike, and can be rearranged together."""
 
     def __init__(self, column: Column) -> None:
-        lengths = column.lengths
-        if lengths.max() > _LONGEST:
-            raise column.complain(int(lengths.argmax()), _NOT_A_DATE)
-        self.texts = column.cells if column.letters is None else column.letters
-        self.letters = _letters(self.texts, max(lengths.max(), 1))
+        self.texts = column.texts
+        if (sizes := lengths(self.texts)).max() > _LONGEST:
+            raise column.complain(int(sizes.argmax()), _NOT_A_DATE)
+        self.letters = _letters(self.texts, max(sizes.max(), 1))
         masked = self.letters - (self.letters - ord("0")) * (self.letters - ord("0") < 10)
         masked = masked.view(f"V{masked[0].nbytes}").ravel()
         starts = np.flatnonzero(np.append(True, masked[1:] != masked[:-1]))

@@ -8,25 +8,24 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.data.ordering import Indexer, time_order
 from ordpat.files.cells.columns import Column
-from ordpat.files.time.axis import Numbers
+from ordpat.files.time.axis import runs_one_way
 from ordpat.files.time.calendars import finer_columns
 
 
 def row_order(
-    index: pd.Index, time: Column, others: list[Column], numbers: Numbers
+    index: pd.Index, time: Column, others: list[Column]
 ) -> tuple[Indexer, tuple[str, ...], bool]:
     """The indexer that puts the oldest first, notes, and whether repeated stamps are in order.
 
     A long table of several series repeats its stamps too. It is sorted later, group by group.
     """
-    runs_one_way = index.is_monotonic_increasing or index.is_monotonic_decreasing
     if index.is_unique:
         return *time_order(index), False
     stamps = pd.factorize(index, sort=True)[0]
-    finer = [numbers(column) for column in finer_columns(time, others)]
+    finer = [column.numbers for column in finer_columns(time, others)]
     if finer and pd.MultiIndex.from_arrays([stamps, *finer]).is_unique:
         return *time_order(pd.Index(np.lexsort([*reversed(finer), stamps]).argsort())), True
-    if not runs_one_way or _is_long_table(index, stamps, others):
+    if not runs_one_way(index) or _is_long_table(index, stamps, others):
         return None, (), False
     return *time_order(index, may_repeat=True), True
 
