@@ -39,11 +39,12 @@ def transform(block_sums: Array, edges: Array, terms: int) -> Array:
     Each block takes the cosine of its middle. Unequal blocks would let the mean leak into every
     term, so it is taken out.
     """
-    rows, sizes = block_sums.swapaxes(-1, -2), np.diff(edges)
-    cosines = _cosines(sizes.shape[-1], terms, np.result_type(rows, np.float32)).T
+    rows, dtype = block_sums.swapaxes(-1, -2), np.result_type(block_sums, np.float32)
+    cosines = _cosines(rows.shape[-1], terms, dtype).T
     found = (rows.reshape(-1, len(cosines)) @ cosines).reshape(*rows.shape[:-1], terms)
     nobs = np.maximum(edges[..., -1, None, None], 1)
     if nobs.max() > len(cosines):
+        sizes = np.diff(edges).astype(dtype)
         found -= rows.sum(axis=-1, keepdims=True) / nobs * (sizes @ cosines)[..., None, :]
     return (found * np.sqrt(2 / nobs)).swapaxes(-1, -2)
 
