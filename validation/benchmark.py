@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
@@ -18,7 +17,7 @@ from tqdm import tqdm
 
 import ordpat
 from validation import pages, reading
-from validation.timing import Work, duration, peak_memory, race
+from validation.timing import Work, duration, elapsed, peak_memory, race
 
 MILLION = 10**6
 
@@ -34,6 +33,10 @@ def recording() -> np.ndarray:
 
 def batch(method: str, order: int = 3) -> Any:
     return ordpat.OrdinalSymmetryTest(recording(), order=order, axis=1).windows(1024).fit(method)
+
+
+def leads(x: np.ndarray, by: str = "pair") -> Any:
+    return ordpat.LeadLagTest(x, axis=1).fit(by)
 
 
 def _sandwich(contrasts: np.ndarray, bandwidth: float) -> Work:
@@ -54,6 +57,7 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     import xarray as xr
     from arch.covariance.kernel import Parzen
     from irreversibility.Metrics.PermPatterns import GetPValue
+    from mne_connectivity import wsmi
 
     def row(work: str, ours: Work, peer: str, theirs: Work, target: float) -> list[str]:
         mine, other = race(ours, theirs)
@@ -141,17 +145,30 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     )
     balance = ordpat.OrdinalMeasure(study, "balance", delay=range(1, 9)).fit()
     table = balance.estimate.to_numpy().reshape(36, -1)
-    for name, res in (
-        ("a measure", balance),
-        ("contrasts", ordpat.OrdinalSymmetryTest(study, delay=range(1, 9)).fit()),
+    tests = ordpat.OrdinalSymmetryTest(study, delay=range(1, 9)).fit()
+    people = pd.DataFrame({"ill": np.arange(36) < 10}).rename_axis("subject")
+    skewed = partial(ordpat.GroupTest, tests, response="asymmetry")
+    for name, model, target in (
+        ("a measure", partial(ordpat.GroupTest, balance), 1),
+        ("contrasts", partial(ordpat.GroupTest, tests), 1),
+        ("asymmetry, resampling subjects", skewed, 1 / 3),
+        ("asymmetry in two groups", partial(skewed, "ill", people), 1 / 3),
     ):
         yield row(
             f"`GroupTest` of {name}, 36 subjects by 64 channels by 8 delays",
-            lambda res=res: ordpat.GroupTest(res).fit(9999),
+            lambda model=model: model().fit(9999),
             "MNE `permutation_t_test`",
             partial(mne.stats.permutation_t_test, table, 10_000, verbose=False),
-            1,
+            target,
         )
+    wide = np.random.default_rng(4).normal(size=(64, 150_000))
+    name, ours = "leads of 2016 pairs, 64 channels by 150,000", partial(leads, wide)
+    yield row(name, ours, "`np.corrcoef`", partial(np.corrcoef, wide), 1 / 5)
+    theirs = partial(wsmi, kernel=3, tau=1, sfreq=500, anti_aliasing=False, verbose="error")
+    theirs(wide[None, :3, :500])  # compiles
+    yield timed(
+        name, *race(ours), "mne-connectivity `wsmi`", elapsed(partial(theirs, wide[None])), 10
+    )
     short = x[:1000]
     yield row(
         "default test, n = 1000",
@@ -215,11 +232,6 @@ def _python(code: str, **environment: str) -> Callable[..., Any]:
 
 
 def limits(x: np.ndarray) -> Iterator[list[str]]:
-    def elapsed(work: Work) -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
     longer = np.random.default_rng(3).normal(size=10 * MILLION)
     for order in range(3, 7):
         test(x, order)
@@ -248,6 +260,9 @@ def limits(x: np.ndarray) -> Iterator[list[str]]:
             limit,
             pages.verdict(large <= 1.05 * small),
         ]
+    size = peak_memory(partial(leads, x[:480_000].reshape(400, -1), "all"))
+    name = "peak memory, leads of a whole recording, 400 channels by 1200"
+    yield [name, f"{size / 1e6:.0f} MB", "1 GB", pages.verdict(size < 1e9)]
     seconds = elapsed(partial(test, x, 7))
     yield ["default test, order 7", duration(seconds), "30 s", pages.verdict(seconds < 30)]
     for name, code, other, most in (
@@ -301,6 +316,7 @@ def main() -> None:
         "pandas",
         "numba",
         "mne",
+        "mne-connectivity",
         "antropy",
         "ordpy",
         "irreversibility",

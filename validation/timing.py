@@ -28,6 +28,12 @@ def race(*works: Work, seconds: float = 3) -> list[float]:
     return best
 
 
+def elapsed(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
 
