@@ -6,17 +6,7 @@ import pandas as pd
 
 from ordpat.core.scores.measures import MEASURES
 from ordpat.records import Records
-from ordpat.report.formatting import label_text as label_text
-from ordpat.report.formatting import number as number
-from ordpat.report.formatting import percent as percent
-from ordpat.report.formatting import probability as probability
-from ordpat.report.formatting import pvalue_text as pvalue_text
-from ordpat.report.formatting import rough_duration as rough_duration
-from ordpat.report.formatting import sentence as sentence
-from ordpat.report.formatting import span_text
-from ordpat.report.formatting import styled as styled
-from ordpat.report.formatting import time_text as time_text
-from ordpat.report.notes import notes as notes
+from ordpat.report.formatting import label_text, percent, pvalue_text, span_text, time_text
 
 
 class Hypotheses(NamedTuple):
