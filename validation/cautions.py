@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from ordpat import OrdinalSymmetryTest, TestResults, simulate
-from validation import studies
+from validation import pages, studies
+from validation.pages import Run
 
 Draw = Callable[[int, int, np.random.Generator], np.ndarray]  # from n and runs
 RUNS = {200: 2000, 1000: 2000, 5000: 1000, 50_000: 200}  # by length; a quarter for each cause
