@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from statsmodels.iolib.summary import Summary
 
 from ordpat import InfeasibleTestWarning, OrdinalSymmetryTest, simulate
@@ -150,3 +151,13 @@ def test_the_asymmetry_leads_and_no_jargon_is_printed(method):
 def test_scales_follow_the_calendar_of_the_data(step, scale):
     x = pd.Series(X[:400], pd.date_range("1900", periods=400, freq=step))
     assert scale in words(OrdinalSymmetryTest(x).fit("omnibus").summary())
+
+
+@pytest.mark.parametrize("symmetry", ["reversal", "gaussian"])
+def test_the_shapes_of_a_scale_are_the_most_uneven_at_its_delay(symmetry):
+    table = OrdinalSymmetryTest(X, symmetry).fit("omnibus").components()
+    for row in table.query("score == 'patterns' and pvalue < 0.01").itertuples():
+        excess = OrdinalSymmetryTest(X, symmetry, delay=row.delay).fit().contrasts()["excess"]
+        more, less = re.findall(r"\((\d+)\)", row.meaning)
+        assert_allclose([excess[more], excess[less]], [excess.max(), excess.min()], atol=1e-3)
+    assert row.delay > 1
