@@ -12,9 +12,19 @@ from typing import Any
 
 from tqdm import tqdm
 
-from validation import calibration, changes, groups, intervals, pages, paper, shocks
+from validation import (
+    calibration,
+    cautions,
+    changes,
+    groups,
+    intervals,
+    leads,
+    pages,
+    paper,
+    shocks,
+)
 
-TOPICS = calibration, shocks, intervals, changes, groups
+TOPICS = calibration, shocks, intervals, changes, groups, leads, cautions
 
 
 def main() -> None:
@@ -37,7 +47,7 @@ def main() -> None:
                 futures[key] = pool.submit(function, *args, **options)
             return futures[key]
 
-        write(lambda *args, **options: submit(*args, **options) and _Pending())
+        write(lambda *args, **options: submit(*args, **options) and Pending())
         for future in tqdm(as_completed(futures.values()), total=len(futures), unit="experiment"):
             future.result()
         written, targets = write(lambda *args, **options: submit(*args, **options).result())
@@ -47,10 +57,10 @@ def main() -> None:
     print(targets)
 
 
-class _Pending(float):
+class Pending(float):
     """Stands for a result that is not there yet, or for any part of one."""
 
-    def __getitem__(self, key: Any) -> "_Pending":
+    def __getitem__(self, key: Any) -> "Pending":
         return self
 
 

@@ -7,11 +7,12 @@ import pytest
 import ordpat
 from ordpat._docs.bibliography import citations
 from ordpat.cli.arguments import _parser
+from ordpat.core.cautions import WORDS
 from ordpat.core.scores.measures import MEASURES
 from ordpat.core.status import STATUS_NAMES
 from ordpat.models.symmetry import METHODS
 from ordpat.report.plotting.batch import KINDS
-from validation import pages
+from validation import pages, reproduce
 from validation.executable_docs import DOCUMENTS, ROOT, execute
 
 PAGES = [*DOCUMENTS, *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,7 +61,11 @@ def test_the_reference_lists_every_public_name():
 def test_every_fixed_word_is_explained():
     results = [getattr(ordpat, name) for name in ordpat.__all__ if name.endswith("Results")]
     plots = {*KINDS, *(kind for cls in results for kind in cls._own_plots)}
-    places = {"api.md": {*STATUS_NAMES, *plots}, "method.md": MEASURES, "choosing.md": METHODS}
+    places = {
+        "api.md": {*STATUS_NAMES, *WORDS, *plots},
+        "method.md": MEASURES,
+        "choosing.md": METHODS,
+    }
     assert [
         (name, word)
         for name, words in places.items()
@@ -93,6 +98,14 @@ def test_the_bibliography_is_current_and_holds_what_the_method_cites():
     found = set(re.findall(cited, " ".join(page("method.md").split())))
     assert len(found) > 10
     assert found - known == set()
+
+
+def test_each_calibration_table_has_its_place():
+    def run(*args, **options):
+        return reproduce.Pending()
+
+    made = [name for topic in reproduce.TOPICS for name in topic.blocks(run, ROOT)]
+    assert sorted(made) == sorted(re.findall(r"<!-- (?!end )(.*) -->", page("calibration.md")))
 
 
 def test_users_pages_show_no_targets():
