@@ -212,3 +212,9 @@ def test_resampling_one_sample_is_the_equal_tailed_bootstrap_t():
     assert t[0] < -2
     right = 2 * (drawn.min(axis=1) <= t[0]).mean()
     assert found.pvalue_adjusted[0, 0] == pytest.approx(right, rel=0.15)
+
+
+def test_an_interaction_is_no_paired_difference_however_small_one_group_is():
+    res = results(skewed(36, 2, 12) * [[1], [5]], visit=["x", "y"], channel=range(12))
+    people = pd.DataFrame({"small": np.arange(36) < 6}).rename_axis("subject")
+    assert (GroupTest(res, "small * visit", people).fit(99).resampling[-1] == "subjects").all()

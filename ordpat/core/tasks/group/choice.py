@@ -64,7 +64,7 @@ def _is_paired(fit: Estimates) -> bool:
     """Whether the term is the mean of one difference, whose sign turns if its parts are swapped."""
     if not fit.is_within or fit.term.rank > 1:
         return False
-    cubes, sides = fit.term.weights**3, fit.subject_errors.weights**3
+    cubes, sides = fit.term.weights**3, fit.subject_errors.weights
     is_difference = np.abs(fit.term.design.summed(cubes)).sum() < _LOPSIDED * np.abs(cubes).sum()
     return bool(is_difference and abs(sides.sum()) > (1 - _LOPSIDED) * np.abs(sides).sum())
 
