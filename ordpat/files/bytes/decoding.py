@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
+import numpy as np
+
 from ordpat._errors import warn
 from ordpat.core.batch import thread_count
 from ordpat.files.bytes.source import Bytes
@@ -102,7 +104,9 @@ def decode(content: Bytes | str, encoding: str | None) -> Text:
                 raise ValueError("the file is neither text nor a known format: export it as CSV")
             if not block.isascii():
                 block.decode(encoding)
-            has_lone_returns |= b"\r" in block and bool(re.search(rb"\r(?!\n)", block))
+            if b"\r" in block:
+                letters = np.frombuffer(block + b" ", np.uint8)
+                has_lone_returns |= bool(((letters[:-1] == 13) & (letters[1:] != 10)).any())
     except (UnicodeError, LookupError) as error:
         if not stated:
             text = decode(content, encoding := _code_page(content))

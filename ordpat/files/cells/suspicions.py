@@ -11,7 +11,8 @@ from ordpat._typing import Array
 from ordpat.files.cells.columns import Column
 
 _CODE = re.compile(
-    r"-?(9{2,}(\.9+)?|9\.9+|8{3,}(\.8+)?|7{3,}(\.7+)?)|-?3276[78]|65535|-?214748364[78]"
+    r"-?(9{2,}(\.9+)?|9\.9+|8{3,}(\.8+)?|7{3,}(\.7+)?|3276[78]|214748364[78])|65535|-1"
+    r"|.*e\+([2-9]\d|\d{3})"
 )
 _FEWEST_LEVELS = 10
 _FULL_TAIL = 5  # so many of the least value are a code, as a tail would go on past it
@@ -31,36 +32,27 @@ def warn_of_codes(columns: dict[str, Any]) -> None:
 def _codes(values: Any) -> list[str]:
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "if":
         return []
-    values = (
-        values if values.flags.contiguous else values[:: len(values) // 2000 | 1]
-    )  # a matrix is slow to cross
-    found: list[float] = []
-    while len(values):
+    step = 1 if values.flags.contiguous else len(values) // 2000 | 1  # a matrix is slow to cross
+    values, found = values[::step], list[float]()
+    while len(found) < 5:
         ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}
-        likely = [
-            x for x in ends if x == -1 or 1e20 <= abs(x) < np.inf or _CODE.fullmatch(f"{x:.12g}")
-        ]
-        if not likely or len(found) > 4:
+        if not (likely := [x for x in ends if _CODE.fullmatch(f"{x:.12g}")]):
             break
-        found += likely
-        counts = [np.count_nonzero(values == code) for code in likely]
-        values = values[~np.isin(values, likely) & ~np.isnan(values)]
-        if len(pd.unique(values[:10_000])) < _FEWEST_LEVELS:
+        rest = values[~np.isin(values, likely) & ~np.isnan(values)]
+        if len(pd.unique(rest[:10_000])) < _FEWEST_LEVELS:
             return []
-        low, high = float(values.min()), float(values.max())
-        for code, count in zip(likely, counts, strict=True):
-            gap = max(low - code, code - high) / (high - low)
-            is_only_negative = code < 0 <= low and count > np.clip(
-                (values == 0).sum(), 1, _FULL_TAIL
-            )
-            is_apart = gap > (0.1 if count > 1 else 1) and not (code == -1 and low < 0)
-            if not (is_apart or is_only_negative):
-                found.remove(code)
-        if not set(likely) & set(found):
+        if not (apart := [x for x in likely if _is_apart(x, int((values == x).sum()), rest)]):
             break
-    return [
-        f"{code:.12g}" if float(f"{code:.12g}") == code else repr(code) for code in sorted(found)
-    ]
+        values, found = rest, found + apart
+    return [f"{x:.12g}" if float(f"{x:.12g}") == x else repr(x) for x in sorted(found)]
+
+
+def _is_apart(code: float, count: int, rest: Array) -> bool:
+    low, high = float(rest.min()), float(rest.max())
+    if code < 0 <= low and count > np.clip((rest == 0).sum(), 1, _FULL_TAIL):
+        return True
+    gap = max(low - code, code - high) / (high - low)
+    return gap > (0.1 if count > 1 else 1) and not (code == -1 and low < 0)
 
 
 def warn_of_leading_settings(column: Column, values: Array) -> bool:

@@ -1,7 +1,7 @@
 """The names of the columns, from the lines above the data."""
 
 import re
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
 from ordpat.files.cells import spelling
 from ordpat.files.layout.dialect import WHITESPACE, Row, Rows, split
@@ -27,7 +27,7 @@ def names_from_rows(above: list[Row], width: int) -> list[str]:
         return _unique(fullest)  # rows of details, such as the time of download, lie below it
     names = list(best)
     for other in (row for row in named if row is not best):
-        filled = list[str](accumulate(other, lambda left, own: own or left))  # for merged cells
+        filled = [next(filter(None, other[i::-1]), "") for i in range(width)]  # merged cells
         both = (filled, best) if rows.index(other) < rows.index(best) else (best, filled)
         joined = [" ".join(dict.fromkeys(filter(None, pair))) for pair in zip(*both, strict=True)]
         if _repeats(joined) < _repeats(names) and len(set(other[1:]) - {""}) > 1:
