@@ -207,3 +207,5 @@ def test_tables_that_are_not_quite_years_by_months():
     with pytest.raises(ValueError, match="January to December"):
         read("\n".join([f"Year {ENGLISH[36:]} {ENGLISH[:35]}", *YEARS]), stack=True)
     assert read("\n".join(["Year a b c d e f g h i j k l", *YEARS]), stack="auto").shape == (10, 12)
+    weeks = [f"year {' '.join(map(str, range(1, 25)))}", *(x + x[4:] for x in YEARS)]
+    assert read("\n".join(weeks), stack="auto").shape == (10, 24)

@@ -1,11 +1,12 @@
 """Tables of years by months, as one monthly series."""
 
 import re
+from itertools import pairwise
 
 from ordpat.files.layout.dialect import Row, Rows
 
 MOST_YEARS = 2000  # a longer table is stacked only on request
-_YEAR = re.compile(r"(1\d|2[01])\d\d")
+_YEAR = re.compile(r"(1\d|2[01])\d\d(\.0)?")
 _JANUARY, _DECEMBER = (re.compile(x, re.I) for x in ("(j[aä]n|ene|gen).*|m?0?1", "d[eéi].*|m?12"))
 
 
@@ -19,8 +20,8 @@ def stacked(parsed: Rows, is_asked: bool) -> tuple[Rows, tuple[str, ...]]:
     heads = [names for names in above if len(names) >= 12]
     found = [max(i, year + 1) for names in heads for i in _januaries(names)]
     is_rotated = not found and any(x[:3].lower() == "jan" for names in heads for x in names)
-    is_bare = not heads and len(full) > 1 and len(full[0].cells) - year in (13, 14)
-    is_bare = is_bare and abs(int(full[1].cells[year]) - int(full[0].cells[year])) == 1
+    steps = {abs(float(a.cells[year]) - float(b.cells[year])) for a, b in pairwise(full)}
+    is_bare = not heads and steps == {1} and len(full[0].cells) - year in (13, 14)
     if not (full and (found or is_bare or (is_asked and not is_rotated))):
         if is_asked:
             raise ValueError("stack (--stack) needs rows of a year and January to December")
@@ -28,7 +29,7 @@ def stacked(parsed: Rows, is_asked: bool) -> tuple[Rows, tuple[str, ...]]:
     first = found[-1] if found else year + 1
     rows, last = [Row(0, ["date", "value"])], full[-1].line
     below = [row for row in parsed.rows if row.line > last]
-    if below and below[0].cells[year : year + 1] == [str(int(full[-1].cells[year]) + 1)]:
+    if below and below[0].cells[year : year + 1] == [str(int(full[-1].cells[year][:4]) + 1)]:
         last = below.pop(0).line  # the current year
     for row in parsed.rows:
         if not full[0].line <= row.line <= last or row.cells in heads:
@@ -36,7 +37,7 @@ def stacked(parsed: Rows, is_asked: bool) -> tuple[Rows, tuple[str, ...]]:
         if not _led_by_years([row], year) or (len(row.cells) < first + 12 and row.line < last):
             raise ValueError(f"line {row.line} is not a year and its 12 months: correct the line")
         months = enumerate(row.cells[first : first + 12], 1)
-        rows += [Row(row.line, [f"{row.cells[year]}-{i:02}-01", cell]) for i, cell in months]
+        rows += [Row(row.line, [f"{row.cells[year][:4]}-{i:02}-01", cell]) for i, cell in months]
     notes = ["The table of years by months was read as one monthly series, as with --stack."]
     if extra := len(full[0].cells) - 13:
         notes.append(f"January is its column {first + 1}, and {extra} other(s) were left out.")
@@ -51,7 +52,6 @@ def _led_by_years(rows: list[Row], column: int) -> list[Row]:
 
 
 def _januaries(names: list[str]) -> list[int]:
-    pairs = enumerate(zip(names, names[11:], strict=False))
-    return [
-        i for i, (one, other) in pairs if _JANUARY.fullmatch(one) and _DECEMBER.fullmatch(other)
-    ][:1]
+    """Columns numbered past 12 are weeks or hours."""
+    starts = [i for i, name in enumerate(names[:-11]) if _JANUARY.fullmatch(name)]
+    return [i for i in starts if _DECEMBER.fullmatch(names[i + 11]) and "13" not in names][:1]
