@@ -22,6 +22,12 @@ class _NameWithGaps(str):
 
     attrs: Mapping[Hashable, Any]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)  # a pickled frame opens without this class, and has its attrs
+
+    def __deepcopy__(self, memo: Any) -> "_NameWithGaps":
+        return self
+
 
 def mark_gaps(frame: pd.DataFrame, joins: Array) -> None:
     """For a recording on a regular clock, whose long steps are gaps and ``joins`` rows."""

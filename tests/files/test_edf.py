@@ -1,4 +1,5 @@
 import io
+import pickle
 import tracemalloc
 from pathlib import Path
 
@@ -119,6 +120,9 @@ def interrupted(kind):
         (lambda frame: frame.iloc[::2], 252),
         (lambda frame: frame.iloc[300:], 210),
         (lambda frame: frame.to_xarray(), 508),
+        (lambda frame: frame.to_xarray().copy(deep=True), 508),
+        (lambda frame: pickle.loads(pickle.dumps(frame)), 508),
+        (lambda frame: read(frame.to_parquet()), 508),
         (lambda frame: shifted(frame)["Fz"].to_xarray(), 508),
     ],
 )
@@ -126,6 +130,14 @@ def test_gaps_outlast_what_users_do_to_a_frame(kind, change, nobs):
     res = OrdinalSymmetryTest(change(interrupted(kind))).fit()
     assert np.ravel(res.nobs).tolist() == [nobs]
     assert ("1 gap(s)" in str(res.summary())) == (nobs != 210)
+
+
+def test_the_mark_of_gaps_is_not_stored(tmp_path):
+    frame = interrupted("gap")
+    res = OrdinalSymmetryTest(frame.to_xarray()).windows(128).fit()
+    assert b"Gaps" not in pickle.dumps([frame, res])
+    res.save(tmp_path / "res.nc")
+    frame.to_xarray().to_netcdf(tmp_path / "data.nc", engine="h5netcdf")
 
 
 def test_gaps_that_cannot_be_placed_are_not_denied():

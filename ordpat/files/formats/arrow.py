@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._errors import import_optional
+from ordpat.data.gaps import marked_gaps
 from ordpat.data.stamps import names_time
 from ordpat.files.bytes.source import Bytes, stream
 from ordpat.files.formats.library import reading
@@ -31,7 +32,9 @@ def read_arrow(content: Bytes, wanted: Selection, options: Options) -> pd.DataFr
     if is_dated and options.time is None:
         options = replace(options, time=names[0])
     named = {x: _plain(part, x == options.time) for x, part in zip(names, parts, strict=True)}
-    return typed_frame(named, wanted, options)
+    found = typed_frame(named, wanted, options)
+    found.attrs |= marked_gaps(None, frame.attrs)  # of a recording that was saved in this form
+    return found
 
 
 def _name(name: Any) -> str:
