@@ -45,7 +45,7 @@ def run_lazily(
         spans = starts, stops, breaks
         pieces.append(
             block.map_blocks(
-                partial(_run_block, task, lags, missing, dtype, sets, spans, first),
+                partial(_records_of_block, task, lags, missing, dtype, sets, spans, first),
                 chunks=(*channels, (len(starts),), (len(lags),)),
                 meta=np.empty((0,) * values.ndim, dtype=dtype),
             )
@@ -53,7 +53,7 @@ def run_lazily(
     return da.concatenate(pieces, axis=-2)
 
 
-def _run_block(
+def _records_of_block(
     task: Task,
     lags: Sequence[int],
     missing: str,
@@ -69,3 +69,13 @@ def _run_block(
     records = run(task, batch, lags, dtype, workers=1, sets=sets)  # dask has its own workers
     channels = values.shape[:-2] if sets is None else (*values.shape[:-3], sets.results)
     return records.reshape(*channels, *records.shape[1:])
+
+
+def _run_block(
+    task: Task, lags: Sequence[int], missing: str, stored: np.dtype, *rest: Any
+) -> Array:
+    """What results call that format 2 pickled while they were lazy. They get today's fields."""
+    today = task.dtype(1)
+    shapes = {name: x[name].shape for x in (today, stored) for name in x.names or ()}
+    dtype = np.dtype([(name, today[name].base, shapes[name]) for name in today.names or ()])
+    return _records_of_block(task, lags, missing, dtype, None, *rest)

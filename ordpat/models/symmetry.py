@@ -193,7 +193,7 @@ class OrdinalSymmetryTest(Model):
             )
         if name == "adaptive":
             return Adaptive()
-        return Omnibus(includes_reversal(self._partition), shocks, self._sample.period)
+        return Omnibus(includes_reversal(self._partition), self._sample.period, shocks)
 
     def __repr__(self) -> str:
         return self._describe(self._partition.name)

@@ -15,6 +15,8 @@ from dateutil import tz
 
 import ordpat
 from ordpat import OrdinalMeasure, OrdinalSymmetryTest
+from ordpat.core.moments.estimators import Hac
+from ordpat.data import lazy
 
 N = 240
 X = ordpat.simulate.ar(N, 0.5, "exponential", size=3, rng=0)
@@ -219,7 +221,7 @@ def test_a_failure_leaves_the_earlier_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
-def test_a_lazy_pickle_of_an_earlier_release_explains_itself():
+def test_a_lazy_pickle_that_no_longer_runs_explains_itself():
     def changed_since(block):
         raise TypeError("missing 1 required positional argument")
 
@@ -227,3 +229,12 @@ def test_a_lazy_pickle_of_an_earlier_release_explains_itself():
     values = state["values"].map_blocks(changed_since, meta=state["values"]._meta)
     with pytest.raises(ValueError, match="pickled while still lazy"):
         object.__new__(type(RES)).__setstate__(state | {"values": values, "format_version": 2})
+
+
+def test_the_call_in_a_lazy_pickle_of_format_2_still_runs():
+    model = OrdinalMeasure(X[0])
+    released = np.dtype([("counts", "f8", 6), ("estimate", "f8"), ("rare_step", "f8")])
+    spans = np.array([0]), np.array([X.shape[1]]), np.array([], int)
+    task = model._tasks(Hac())[0]
+    found = lazy._run_block(task, (1,), "skip", released, spans, 0, X[:1, None])
+    assert found["estimate"].item() == model.fit().estimate

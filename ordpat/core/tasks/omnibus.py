@@ -65,8 +65,8 @@ class Omnibus(Adaptive):
     """For max-t it records every component's coefficients."""
 
     with_ranks: bool
-    with_shocks: bool
     period: float  # seconds between samples
+    with_shocks: bool = False
     name: ClassVar[str] = "omnibus"
 
     @property
