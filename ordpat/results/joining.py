@@ -18,6 +18,7 @@ from ordpat.results.base import Results
 
 Kind = TypeVar("Kind", bound=Results)
 _CUTS = ("window", "step", "pool", "max_gap")
+_UNLESS_GIVEN = {"errors": True, "coarse": False, "shocks": False}
 
 
 def concat(
@@ -120,7 +121,12 @@ def _keys(keys: list[Any], names: Any) -> pd.MultiIndex:
 def _check_alike(parts: dict[Any, Records], keys: pd.MultiIndex) -> None:
     def described(records: Records) -> dict[str, Any]:
         cuts = {name: _cut(records.options.get(name)) for name in _CUTS}
-        return {**records.settings, **cuts, "the set of labels": set(records.layout.levels)}
+        return (
+            _UNLESS_GIVEN
+            | records.settings
+            | cuts
+            | {"the set of labels": {*records.layout.levels}}
+        )
 
     (first_key, first), *others = ((key, described(part)) for key, part in parts.items())
     for key, other in others:
