@@ -242,3 +242,15 @@ def test_rhythms_in_noise_keep_the_level(by):
     x = simulate.ar(2000, [2 * 0.995 * np.cos(np.pi / 5), -(0.995**2)], size=900, rng=rng)
     x = (x / x.std() + 0.7 * rng.standard_normal(x.shape)).reshape(150, 6, -1)
     assert 0.01 < np.mean(fit(x, by, between=1).pvalue < 0.05) < 0.1
+
+
+def test_too_quiet_terms_are_scaled_up():
+    """Two sines of nearly one frequency: their lead is all wandering, and no term shows it."""
+    noise = np.random.default_rng(0).standard_normal((2, 1000))
+    x = np.sin(np.arange(1000) * np.array([[0.6], [0.6005]])) + 0.2 * noise
+    pair, channel, whole = (fit(x, by) for by in LEVELS)
+    assert pair.df == whole.df == 4
+    assert pair.std_err > 1.1 * t_test(scores(*x), 4)[1]
+    # For two channels, the three levels are one test.
+    assert_allclose([*channel.pvalue, whole.pvalue], pair.pvalue[0], rtol=0.01)
+    assert_allclose(whole.estimate, pair.estimate**2 - pair.std_err**2, rtol=0.01)
