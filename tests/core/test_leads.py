@@ -252,5 +252,5 @@ def test_too_quiet_terms_are_scaled_up():
     assert pair.df == whole.df == 4
     assert pair.std_err > 1.1 * t_test(scores(*x), 4)[1]
     # For two channels, the three levels are one test.
-    assert_allclose([*channel.pvalue, whole.pvalue], pair.pvalue[0], rtol=0.01)
-    assert_allclose(whole.estimate, pair.estimate**2 - pair.std_err**2, rtol=0.01)
+    assert_allclose([*channel.pvalue, whole.pvalue], pair.pvalue[0], rtol=1e-4)
+    assert_allclose(whole.estimate, pair.estimate**2 - pair.std_err**2, rtol=1e-4)

@@ -16,10 +16,10 @@ def close_figures():
     plt.close("all")
 
 
-def model(seed=0, delay=1):
+def model(seed=0, delay=1, share=0.7):
     """Fz leads Oz."""
     own = simulate.ar(801, 0.5, size=4, rng=seed)
-    own[0, 1:] += 0.7 * own[3, :-1]
+    own[0, 1:] += share * own[3, :-1]
     return LeadLagTest(pd.DataFrame(own[:, 1:].T, columns=NAMES), delay)
 
 
@@ -48,6 +48,13 @@ def test_subjects_are_averaged_and_not_marked():
     expected = np.mean([res.matrix().loc[2] for res in fits], axis=0)
     assert_allclose(second.images[0].get_array(), expected, atol=1e-15)
     assert len(ordpat.GroupTest(study.sel(delay=1)).fit(rng=0).plot("arrows").patches) == 1
+
+
+def test_the_arrows_of_a_contrast_do_not_claim_a_leader():
+    fits = {(i, k): model(i, share=0.7 * k).fit() for i in range(10) for k in (0, 1)}
+    group = ordpat.GroupTest(ordpat.concat(fits, ["subject", "visit"]), "C(visit)").fit(rng=0)
+    legend = group.plot("arrows").figure.legends[0]
+    assert legend.get_texts()[0].get_text().startswith("The way in which the lead grows")
 
 
 def test_the_lead_against_the_delay():

@@ -51,7 +51,7 @@ class WholeLead(LeadTask):
         if not weight:
             out["nobs"] = 0
             return
-        (terms,), (factor,) = memory.terms(squarednorm.dimension(gram))
+        (terms,), (factor,) = memory.terms(min(squarednorm.dimension(gram), len(pairs)))
         scale = np.append(1, np.full(terms, factor))
         gram = gram[: terms + 1, : terms + 1] * np.outer(scale, scale)
 

@@ -14,6 +14,7 @@ from ordpat.report.plotting import head, style
 from ordpat.report.plotting.quantities import levels, names_of, split
 
 _MOST_PANELS = 12
+_MOST_IN_A_COLUMN = 32  # channels of a matrix; more take the width of a page
 _MOST_ARROWS = 20
 _WIDEST_ARROW = 2.2  # in points
 _MOST_NAMES = 40  # on a head; of more sensors, only those with an arrow are named
@@ -31,8 +32,10 @@ def matrix(display: Display, ax: Any) -> Any:
     channels, panels = _panels(display, "matrix", ax)
     names = [label_text(name) for name in channels]
     values = np.concatenate([panel.values.ravel() for panel in panels])
-    colours, (low, high), beyond = style.colour_scale(display, values)
-    own_axes = _axes(ax, len(panels), height=0.95)
+    # Often only a few pairs have a lead, and a scale that left out the largest would show noise.
+    colours, (low, high), _ = style.colour_scale(display, values, robust=False)
+    is_large = len(names) > _MOST_IN_A_COLUMN
+    own_axes = _axes(ax, len(panels), height=0.95, is_large=is_large)
     for panel, own in zip(panels, own_axes, strict=True):
         shown = np.where(np.eye(len(names)), 0, panel.values)
         image = own.imshow(shown, colours, vmin=low, vmax=high, interpolation="nearest")
@@ -40,12 +43,12 @@ def matrix(display: Display, ax: Any) -> Any:
         style.name_ticks(own.xaxis, names, rotation=90 * (sum(map(len, names)) > 30))
         style.name_ticks(own.yaxis, names)
         if panel.is_marked is not None:
-            size = float(np.clip(55 / len(names), 0.5, 4))
+            size = float(np.clip(55 * (1 + is_large) / len(names), 1, 4))
             own.plot(*np.nonzero(panel.is_marked)[::-1], "o", ms=size, **style.on_colour(size))
         own.set(xlabel="Second", ylabel="First")
     quantities = {panel.quantity for panel in panels}
     label = quantities.pop() if len(quantities) == 1 else display.quantity
-    style.colour_bar(image, list(own_axes), label, beyond, shrink=0.8)
+    style.colour_bar(image, list(own_axes), label, shrink=0.8)
     keys = [] if panels[0].is_marked is None else [style.key(style.significance_text(display))]
     if any(np.isnan(panel.values[~np.eye(len(names), dtype=bool)]).any() for panel in panels):
         keys.append(style.key("no result", marker="s", color=style.NO_RESULT))
@@ -100,7 +103,8 @@ def _arrow_words(display: Display, panel: Panel, count: int, largest: float) -> 
     if not count:
         yield f"No pair has {test}"
         return
-    yield f"From leader to follower: {test}"
+    is_change = display.terms and (display.records.setting_of_each("term") != "Intercept").any()
+    yield f"{'The way in which the lead grows' if is_change else 'From leader to follower'}: {test}"
     shown = f"The {_MOST_ARROWS} largest of {count:,}. " * (count > _MOST_ARROWS)
     yield f"{shown}The widest arrow is {largest:.2g}"
 
@@ -138,12 +142,12 @@ def _panels(display: Display, kind: str, ax: Any) -> tuple[pd.Index, list[Panel]
     return channels, panels
 
 
-def _axes(ax: Any, count: int, height: float) -> Array:
+def _axes(ax: Any, count: int, height: float, is_large: bool = False) -> Array:
     """``height`` is that of a panel, against its width."""
     if ax is not None:
         return np.ravel(ax)[:count]
     columns = count if count <= 3 else 2 if count == 4 else 3
-    rows, width = -(-count // columns), style.COLUMN if count == 1 else style.PAGE
+    rows, width = -(-count // columns), style.PAGE if count > 1 or is_large else style.COLUMN
     figure = style.figure((width, height * rows * width / columns))
     return style.panels(figure, rows, columns, count)
 
