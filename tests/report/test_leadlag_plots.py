@@ -51,7 +51,7 @@ def test_subjects_are_averaged_and_not_marked():
 
 
 def test_the_arrows_of_a_contrast_do_not_claim_a_leader():
-    fits = {(i, k): model(i, share=0.7 * k).fit() for i in range(10) for k in (0, 1)}
+    fits = {(i, k): model(2 * i + k, share=0.7 * k).fit() for i in range(10) for k in (0, 1)}
     group = ordpat.GroupTest(ordpat.concat(fits, ["subject", "visit"]), "C(visit)").fit(rng=0)
     legend = group.plot("arrows").figure.legends[0]
     assert legend.get_texts()[0].get_text().startswith("The way in which the lead grows")
