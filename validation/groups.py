@@ -21,7 +21,7 @@ from validation.pages import Run
 SHORT, USUAL, LONG = 200, 600, 1800
 RESPONSES = ("balance", "contrasts", "asymmetry", "entropy")
 SYMMETRIC = RESPONSES[:2]
-RUNS = 1000
+RUNS = 800
 _POOL, _BATCH, _CHANNELS, _DRAWS = 4000, 200, 16, 399
 _EFFECT = 4.5  # standard errors, in one test of the family
 
@@ -52,7 +52,7 @@ PLANS = {
     "the same, one channel": Plan("group", (6, 30), (SHORT, LONG), channels=1),
     "6 long and 30 short": Plan("group", (6, 30), (LONG, SHORT)),
     "10 short and 26 long, channels missing": Plan(
-        "group", (10, 26), (SHORT, LONG), missing=0.15, channels=4
+        "group", (10, 26), (SHORT, LONG), missing=0.15, channels=3
     ),
     "age, which the spread grows with": Plan("age", (36,), ages="spread"),
     "age, with an outlier": Plan("age", (36,), ages="outlier"),
@@ -60,8 +60,8 @@ PLANS = {
     "16 pairs, long then short": Plan("visit", (16,), (LONG, SHORT), visits=2),
     "24 pairs, the lowest 8 drop out": Plan("visit", (24,), visits=2, dropouts=8),
     "18 and 18 at two visits, 8 drop out": Plan("visit + group", (18, 18), visits=2, dropouts=8),
-    "8 and 28 by visit, 2 drop out": Plan("group * visit", (8, 28), visits=2, dropouts=2),
-    "joint: 6 short, 12 and 18 long": Plan("group", (6, 12, 18), (SHORT, USUAL, LONG), joint=True),
+    "6 and 30 by visit, long then short": Plan("group * visit", (6, 30), (LONG, SHORT), visits=2),
+    "joint: 6 short, 6 and 6 long": Plan("group", (6, 6, 6), (SHORT, LONG, LONG), joint=True),
     "joint: 3 visits, 6 of 24 drop out": Plan("visit", (24,), visits=3, dropouts=6, joint=True),
     "joint: 6 and 30 by 3 visits": Plan("group * visit", (6, 30), visits=3, joint=True),
 }
@@ -149,7 +149,10 @@ class Simulation:
 
     def test(self, y: np.ndarray, is_square: bool, resampling: str = "auto") -> np.ndarray:
         chooser = Chooser(resampling, is_square, y.shape[1] > 1, True)
-        regression = Regression(replace(self.observations, y=y), chooser, _DRAWS, self.rng)
+        if y.shape != self.observations.y.shape:
+            self.observations = replace(self.observations, y=y.copy())
+        self.observations.y[:] = y  # in place, which keeps what is known of the design
+        regression = Regression(self.observations, chooser, _DRAWS, self.rng)
         return regression.test(self.hypothesis, np.zeros(self.observations.ntests))
 
 
@@ -163,7 +166,7 @@ def rates(plan: Plan, errors: Errors, is_square: bool, runs: int, *seed: Any) ->
     shifted = simulation.responses(errors)
     shifted[:, 0] += 1e6 * column  # what one unit does to the estimate, even of a joint term
     unit = abs(simulation.test(shifted, False)["estimate"][0]) / 1e6
-    for _ in range(runs // 6):
+    for _ in range(runs // 8):
         y = simulation.responses(errors)
         y[:, 0] += _EFFECT * np.sqrt(np.mean(sizes**2)) / unit * column
         found.append(

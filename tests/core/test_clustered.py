@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from statsmodels.regression.linear_model import WLS
 
 from ordpat.core.inference import skewness
 from ordpat.core.inference.clustered import Design, Term
@@ -23,9 +24,17 @@ def test_flips_are_those_of_refitting(rank, width):
     y, columns = rng.exponential(size=(12, 2, width)), [2, 3][-rank:]
     draws = np.array([study_oracles.flipped(x, y[:, i], subjects, columns) for i in range(2)])
     term = term_of(x, subjects, columns)
-    exceeding, largest = flipped(term, y, sign_flips(6, 99, rng), draws[:, 0])
+    residuals = term.restricted.left_out_residuals(y.reshape(12, -1)).reshape(y.shape)
+    exceeding, largest = flipped(term, residuals, sign_flips(6, 99, rng), draws[:, 0])
     assert exceeding.tolist() == (draws[:, 1:] >= draws[:, :1]).sum(axis=1).tolist()
     assert_allclose(np.sort(largest), np.sort(draws[:, 1:].max(axis=0)))
+
+
+def test_weighted_residuals_are_those_of_weighted_least_squares():
+    rng = np.random.default_rng(0)
+    x, y, weights = rng.normal(size=(9, 3)), rng.normal(size=(9, 2)), rng.random((9, 2))
+    found = term_of(x, np.arange(9), [2]).restricted.weighted_residuals(y, weights)
+    assert_allclose(found[:, 1], WLS(y[:, 1], x[:, :2], weights[:, 1]).fit().resid)
 
 
 def test_degrees_of_freedom_are_those_of_bell_and_mccaffrey():

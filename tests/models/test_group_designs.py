@@ -218,3 +218,12 @@ def test_an_interaction_is_no_paired_difference_however_small_one_group_is():
     res = results(skewed(36, 2, 12) * [[1], [5]], visit=["x", "y"], channel=range(12))
     people = pd.DataFrame({"small": np.arange(36) < 6}).rename_axis("subject")
     assert (GroupTest(res, "small * visit", people).fit(99).resampling[-1] == "subjects").all()
+
+
+def test_a_joint_test_of_one_noisy_group_and_two_quiet_ones_is_that_groups_own():
+    y = normal(18, 5) * np.repeat([1, 1e-4, 1e-4], 6)[:, None] + np.repeat([0.8, 0, 0], 6)[:, None]
+    people = pd.DataFrame({"group": np.repeat(list("abc"), 6)}).rename_axis("subject")
+    model = GroupTest(results(y, channel=range(5)), "group", people)
+    found = model.fit(9999, 0, joint=True, resampling="signs").pvalue[1]
+    alone = GroupTest(results(y[:6], channel=range(5))).fit(resampling="signs").pvalue[0]
+    assert_allclose(found, alone, atol=0.035)  # a tie with the observed signs, 1 in 32, may break

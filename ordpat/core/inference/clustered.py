@@ -121,6 +121,12 @@ class Fit:
         shifts = self.design.repeated(self.shifts(residuals))
         return residuals + np.einsum("rp,rpm->rm", self.x, shifts)
 
+    def weighted_residuals(self, y: Array, weights: Array) -> Array:
+        """With ``weights`` shaped (subject, column)."""
+        sums = np.einsum("gpm,gm->mp", self.design.products(self.z, y), weights)
+        estimates = np.linalg.solve(np.tensordot(weights.T, self.leverages, 1), sums[:, :, None])
+        return y - self.x @ estimates[:, :, 0].T
+
 
 @dataclass(frozen=True, eq=False)
 class Term:

@@ -30,15 +30,15 @@ def at_least(statistics: Array) -> Array:
     return statistics - NEGLIGIBLE * np.abs(statistics)
 
 
-def flipped(term: Term, y: Array, signs: Array, observed: Array) -> tuple[Array, Array]:
+def flipped(term: Term, residuals: Array, signs: Array, observed: Array) -> tuple[Array, Array]:
     """For each test the draws that reach ``observed``, and for each draw the largest statistic.
 
-    ``y`` is shaped (row, test, component), and the statistic is |estimates|^2 over the sum of their
-    variances. Both follow from a few sums that are linear in the signs, so one matrix product gives
-    all draws.
+    The ``residuals`` of the restricted fit are shaped (row, test, component), and the statistic is
+    |estimates|^2 over the sum of their variances. Both follow from a few sums that are linear in
+    the signs, so one matrix product gives all draws.
     """
-    _, ntests, width = y.shape
-    residuals = term.restricted.left_out_residuals(y.reshape(len(y), -1))
+    _, ntests, width = residuals.shape
+    residuals = residuals.reshape(len(residuals), -1)
     axes, curvatures = _principal_axes(term)
     loadings, bars = term.weights.T @ axes, at_least(observed)
     unflipped = term.design.products(term.shift_weights, residuals) ** 2

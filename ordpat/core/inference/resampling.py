@@ -15,9 +15,15 @@ _COLUMNS_AT_ONCE = 128
 _DRAWS_AT_ONCE = 256
 
 
+def pooled_if_small(strata: Array) -> Array:
+    """Numbered anew, with the small ones as one."""
+    is_small = np.bincount(strata)[strata] < _FEWEST_IN_A_STRATUM
+    return np.unique(np.where(is_small, -1, strata), return_inverse=True)[1]
+
+
 def subject_counts(strata: Array, draws: int, rng: np.random.Generator) -> Array:
     """How often each subject is drawn, shaped (draw, subject). Strata keep their sizes."""
-    strata = np.where(np.bincount(strata)[strata] < _FEWEST_IN_A_STRATUM, -1, strata)
+    strata = pooled_if_small(strata)
     order = np.argsort(strata, kind="stable")
     first, stop = (strata[order].searchsorted(strata, side) for side in ("left", "right"))
     drawn = order[first + (rng.random((draws, len(strata))) * (stop - first)).astype(np.int64)]

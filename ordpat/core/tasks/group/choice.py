@@ -11,7 +11,7 @@ from ordpat.core.tasks.group.estimates import Estimates
 from ordpat.core.tasks.group.observations import Hypothesis, Observations
 
 RESAMPLINGS = ("auto", "signs", "subjects")
-_FEWEST_TO_CHECK = 8  # subjects
+_FEWEST_TO_TELL = 8  # subjects: with fewer, finding no skew says little
 _CLEAR = 1.75  # the evidence of skew that normal errors reach in about 1 study of 20
 _OVERWHELMING = 3.0  # it takes this much where there is a reason to expect symmetry
 _UNLIKE_LENGTHS = 1.2  # a ratio of numbers of patterns
@@ -53,11 +53,11 @@ class Chooser:
         # Reversing time negates contrasts, so under the null they are symmetric.
         if (hypothesis.is_intercept and self.is_vector) or (is_aside and not self.has_null):
             return Reason.ASSUMED
-        if len(largest.block.subjects) < _FEWEST_TO_CHECK:
-            return Reason.ASSUMED
         alike, opposed = _evidence_of_skew(fits, len(observations.strata))
         bar = _OVERWHELMING if is_paired or is_aside else _CLEAR
-        return Reason.SKEWED if alike > bar or opposed > _OVERWHELMING else Reason.SYMMETRIC
+        if alike > bar or opposed > _OVERWHELMING:
+            return Reason.SKEWED
+        return Reason.ASSUMED if len(largest.block.subjects) < _FEWEST_TO_TELL else Reason.SYMMETRIC
 
 
 def _is_paired(fit: Estimates) -> bool:

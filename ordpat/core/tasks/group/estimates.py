@@ -8,10 +8,13 @@ from scipy import special
 
 from ordpat._typing import Array
 from ordpat.core.inference.clustered import NotEstimableError, Term
+from ordpat.core.inference.resampling import pooled_if_small
 from ordpat.core.inference.skewness import SubjectErrors
 from ordpat.core.tasks.group.observations import Block, Hypothesis, Observations
+from ordpat.core.tolerances import SMALLEST
 
 _LEAST_ERROR = 1e-12  # of a nuisance's coefficient, which is a share or a bias
+_LEAST_SPREAD = 1e-3  # of a group's variance, against the largest: it bounds the weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,25 @@ class Estimates:
     @cached_property
     def subject_errors(self) -> SubjectErrors:
         return SubjectErrors.of(self.term, self.y.reshape(len(self.y), -1), self.is_within)
+
+    def null_residuals(self, strata: Array) -> Array:
+        """Of the fit without the term, shaped as ``y``.
+
+        Among three groups or more, a noisy one would pull that fit away from the quiet ones, whose
+        residuals would then hide how much rests on it. So there each group is weighted by its
+        precision.
+        """
+        y, term, design = self.y.reshape(len(self.y), -1), self.term, self.term.design
+        residuals, groups = term.restricted.left_out_residuals(y), pooled_if_small(strata)
+        if term.rank > 1 and groups.any():
+            errors = term.full.residuals(y)
+            means = design.repeated(design.summed(errors) / design.sizes[:, None])
+            squares = design.summed((errors - means if self.is_within else means) ** 2)
+            members = np.eye(groups.max() + 1)[groups]
+            spreads = (members.T @ squares / (design.sizes @ members)[:, None])[groups]
+            least = _LEAST_SPREAD * spreads.max(axis=0) + SMALLEST
+            residuals = term.restricted.weighted_residuals(residuals, least / (spreads + least))
+        return residuals.reshape(self.y.shape)
 
     def nuisances(self, observations: Observations) -> tuple[Array, Array]:
         """Their coefficients and two-sided p-values, shaped (test, nuisance)."""

@@ -38,12 +38,13 @@ class _MaxT:
         return (exceeding + 1) / (len(maxima) + 1)
 
 
-def flip_signs(fits: list[Estimates], signs: Array, out: Array) -> None:
+def flip_signs(fits: list[Estimates], strata: Array, signs: Array, out: Array) -> None:
     """``signs`` is shaped (subject, draw)."""
     family, observed = _MaxT(), np.full(len(out), np.nan)
     for fit in fits:
         tests, subjects = fit.block.tests, fit.block.subjects
-        exceeding, largest = flipped(fit.term, fit.y, signs[subjects], fit.squared)
+        residuals = fit.null_residuals(strata[subjects])
+        exceeding, largest = flipped(fit.term, residuals, signs[subjects], fit.squared)
         least = 2.0 ** (1 - len(subjects))  # each set of signs ties with its mirror image
         out["pvalue"][tests] = np.maximum((exceeding + 1) / (signs.shape[1] + 1), least)
         observed[tests] = np.sqrt(fit.squared)

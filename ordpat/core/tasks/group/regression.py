@@ -35,7 +35,7 @@ class Regression:
         out["null_value"] = nulls
         fits = self._estimate(hypothesis, out)
         subjects = tuple(np.unique(np.concatenate([x.block.subjects for x in fits])).tolist())
-        pvalues.flip_signs(fits, self._signs(subjects), out)
+        pvalues.flip_signs(fits, self.observations.strata, self._signs(subjects), out)
         out["reason"] = reason = self.chooser.reason(self.observations, hypothesis, fits)
         if reason >= Reason.SQUARE:
             pvalues.allow_for_skew(fits, self._counts(subjects), out)
