@@ -226,4 +226,5 @@ def test_a_joint_test_of_one_noisy_group_and_two_quiet_ones_is_that_groups_own()
     model = GroupTest(results(y, channel=range(5)), "group", people)
     found = model.fit(9999, 0, joint=True, resampling="signs").pvalue[1]
     alone = GroupTest(results(y[:6], channel=range(5))).fit(resampling="signs").pvalue[0]
-    assert_allclose(found, alone, atol=0.035)  # a tie with the observed signs, 1 in 32, may break
+    # The 1 draw in 32 that ties with the observed signs may fall either way, and draws are random.
+    assert_allclose(found, alone - 1 / 64, atol=1 / 64 + 3 * np.sqrt(0.25 / 9999))
