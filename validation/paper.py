@@ -200,6 +200,7 @@ def draw_figure(path: Path) -> None:
     right.set(title="Setting B: Theorem 2", xlabel=r"$\sqrt{n}\,\hat{D}_2$")
     left.set_ylabel("Density")
     for ax in figure.axes:
+        ax.set_ylim(top=1.25 * ax.get_ylim()[1])  # room for the legend
         ax.legend(frameon=False, loc="upper left")
         ax.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=110)

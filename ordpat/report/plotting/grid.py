@@ -79,6 +79,7 @@ class Grid:
         names = [label_text(label) for label in self.columns]
         is_crowded = len(names) * (max(map(len, names)) + 1) > _LETTERS_ACROSS
         name_ticks(ax.xaxis, names, rotation=90 * is_crowded)
+        ax.set_xlim(-0.5, len(names) - 0.5)
         return np.arange(len(names), dtype=np.float64), name
 
 
