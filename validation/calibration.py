@@ -276,5 +276,4 @@ def blocks(run: Run, folder: Path) -> dict[str, str]:
             ],
         ),
         "garch": pages.table(METHODS, [[run(studies.garch_rate, TARGET_RUNS, m) for m in METHODS]]),
-        "environment": pages.environment("numpy", "scipy", "irreversibility"),
     }

@@ -35,6 +35,7 @@ def main() -> None:
 
     def write(run: Callable[..., Any]) -> tuple[dict[str, dict[str, str]], str]:
         blocks = {name: text for x in TOPICS for name, text in x.blocks(run, folder).items()}
+        blocks["environment"] = pages.environment("numpy", "scipy", "irreversibility")
         targets = pages.target_table(row for x in TOPICS for row in x.targets(run, folder))
         return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}, targets
 

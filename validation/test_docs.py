@@ -105,7 +105,9 @@ def test_each_calibration_table_has_its_place():
         return reproduce.Pending()
 
     made = [name for topic in reproduce.TOPICS for name in topic.blocks(run, ROOT)]
-    assert sorted(made) == sorted(re.findall(r"<!-- (?!end )(.*) -->", page("calibration.md")))
+    assert sorted([*made, "environment"]) == sorted(
+        re.findall(r"<!-- (?!end )(.*) -->", page("calibration.md"))
+    )
 
 
 def test_users_pages_show_no_targets():
@@ -113,7 +115,7 @@ def test_users_pages_show_no_targets():
 
 
 def test_every_flag_has_a_row():
-    rows = " ".join(re.findall(r"^\|.*", page("cli.md"), re.MULTILINE))
+    rows = " ".join(re.findall(r"^\|.*", page("cli.md") + page("files.md"), re.MULTILINE))
     flags = [
         flag for action in _parser()._actions for flag in action.option_strings if flag != "-h"
     ]
