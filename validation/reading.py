@@ -1,19 +1,23 @@
 """The benchmark of reading files."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import edfio
+import mne
 import numpy as np
 import pandas as pd
+from python_calamine import load_workbook
+from scipy.io import loadmat, savemat
 
 from ordpat import read_series
 from validation import pages
 from validation.timing import duration, peak_memory, race
 
-HEADER = ["file", "ordpat", "pandas", "ratio", "memory", "ten times the size", "met"]
+HEADER = ["file", "ordpat", "library", "ratio", "memory", "ten times the size", "met"]
 
 
 def rows() -> Iterator[list[str]]:
@@ -44,6 +48,38 @@ def rows() -> Iterator[list[str]]:
             ratios = (f"{ratio:.1f}x" for ratio in (ours / theirs, memory, longer / ours))
             yield [name, duration(ours), duration(theirs), *ratios, pages.verdict(is_met)]
         yield _one_channel(Path(folder) / "long.edf")
+        yield from _other_formats(channels.iloc[: 10**5], Path(folder))
+
+
+def _other_formats(table: pd.DataFrame, folder: Path) -> Iterator[list[str]]:
+    """Each beside its library's own reader. Workbooks are slow to write, and so are smaller."""
+    values = table.to_numpy()
+    raw = mne.io.RawArray(values.T, mne.create_info(32, 250, "eeg"), verbose="error")
+    formats: dict[str, tuple[Callable[[Path], Any], Callable[[Path], Any]]] = {
+        ".xlsx": (table.iloc[:2000].to_excel, _first_sheet),
+        ".ods": (partial(table.iloc[:500].to_excel, engine="odf"), _first_sheet),
+        ".parquet": (table.to_parquet, pd.read_parquet),
+        ".feather": (table.to_feather, pd.read_feather),
+        ".npy": (partial(np.save, arr=values), np.load),
+        ".mat": (partial(savemat, mdict={"x": values}), loadmat),
+        ".fif": (
+            partial(raw.save, verbose="error"),
+            partial(mne.io.read_raw, preload=True, verbose="error"),
+        ),
+    }
+    for suffix, (write, read) in formats.items():
+        write(path := folder / f"table_raw{suffix}")
+        ours, theirs = race(partial(read_series, path), partial(read, path), seconds=1)
+        name, is_met = (
+            f"{len(read_series(path)):,} rows by 32, `{suffix}`",
+            ours <= 1.5 * theirs + 0.02,
+        )
+        ratio = f"{ours / theirs:.1f}x"
+        yield [name, duration(ours), duration(theirs), ratio, "", "", pages.verdict(is_met)]
+
+
+def _first_sheet(path: Path) -> list[list[Any]]:
+    return load_workbook(path).get_sheet_by_index(0).to_python()
 
 
 def _one_channel(path: Path) -> list[str]:

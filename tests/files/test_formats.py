@@ -43,7 +43,7 @@ def write_sheets(path, **sheets):
                     if not pd.isna(cell):
                         sheet.write(i, j, cell, *[dated] * isinstance(cell, datetime.date))
         return book.save(path)
-    with pd.ExcelWriter(path) as writer:
+    with pd.ExcelWriter(path, "odf" if path.suffix == ".ods" else "openpyxl") as writer:
         for name, rows in sheets.items():
             padded(rows).to_excel(writer, sheet_name=name, header=False, index=False)
 
@@ -257,7 +257,7 @@ def test_a_missing_library_gives_its_command(tmp_path, monkeypatch, name, module
         read_series(tmp_path / name)
 
 
-@pytest.mark.parametrize("name", ["a.xls", "a.xlsx", *COLUMNS[:5], "hdf5.mat"])
+@pytest.mark.parametrize("name", ["a.xls", "a.xlsx", "a.ods", *COLUMNS[:5], "hdf5.mat"])
 def test_a_file_cut_short(tmp_path, name):
     path = tmp_path / name
     if name in CELLS:
