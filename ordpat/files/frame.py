@@ -28,9 +28,7 @@ def table_frame(
     if not options.transpose:
         wide.check_not_wide(table)
     columns = _columns(table, body, lambda x: read_numbers(x, options.decimal, evidence, table.sep))
-    evidence: str | None = decimal_evidence(
-        [column for column in columns if column.kind == "number"]
-    )
+    evidence: str | None = decimal_evidence(columns)
     chosen = {*select([column.name for column in columns], wanted), options.time}
     clocks = [c for c in columns if hints_at_time(c.name) or c.kind in ("date", "clock")]
     needed = [c.index for c in columns if c.name in chosen or c in clocks]

@@ -65,7 +65,7 @@ class Column:
         """The cells in the form that is at hand: ASCII bytes, or strings."""
         return self.cells if (letters := self.body.letters(self.index)) is None else letters
 
-    @property
+    @cached_property
     def is_missing(self) -> Array:
         if self.parsed is not None:
             return pd.isna(self.parsed)

@@ -24,7 +24,7 @@ _THOUSANDS = {".": ",", ",": "."}
 
 def decimal_evidence(columns: list[Column]) -> str | None:
     """The decimal mark, if some cells can be read with one mark only and none with the other."""
-    marks = {mark for column in columns for mark in _votes(spread(column.sample, 60))}
+    marks = {x for c in columns if c.kind == "number" for x in _votes(spread(c.sample, 60))}
     return marks.pop() if len(marks) == 1 else None
 
 

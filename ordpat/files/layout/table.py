@@ -80,12 +80,11 @@ def _body_start(rows: list[Row], shape: Shape, header: bool | None) -> int:
         return 0
     start = next((i for i, row in enumerate(rows) if shape.is_clean(row)), len(rows))
     if start == 0:
-        is_numbered = [cell for cell in rows[0].cells if cell] == [
-            str(i) for i in range(sum(map(bool, rows[0].cells)))
-        ]
-        if header or (is_numbered and shape.width > 1 and rows[0].cells[0] == ""):
+        filled = [cell for cell in rows[0].cells if cell]
+        is_numbered = shape.width > 1 and filled == list(map(str, range(len(filled))))
+        if header or (is_numbered and rows[0].cells[0] == ""):
             return 1
-        if is_numbered and shape.width > 1 and len(rows) > 1 and "." in "".join(rows[1].cells):
+        if is_numbered and len(rows) > 1 and "." in "".join(rows[1].cells):
             raise ValueError(
                 f"line {rows[0].line} could be column numbers or data: say header=True (--header) "
                 "or header=False (--no-header)"

@@ -58,8 +58,9 @@ def _counts_time(column: Column) -> bool:
 
 
 def _is_unix_time(column: Column) -> bool:
-    values = sampled_numbers(column) if hints_at_time(column.name) else pd.Index([])
-    return bool(unix_unit(values)) and runs_one_way(values) and values[0] != values[-1]
+    if not (hints_at_time(column.name) and unix_unit(sampled_numbers(column))):
+        return False
+    return runs_one_way(values := pd.Index(column.numbers)) and values[0] != values[-1]
 
 
 def runs_one_way(values: pd.Index) -> bool:
@@ -105,9 +106,7 @@ def _may_be_packed_dates(column: Column) -> bool:
     """Such as 31012024 or 1.2024, which would sort wrongly as numbers."""
     if _holds_for_all(column, r"(?=.{6})([0-3]?\d[0-3]\d(19|20)?\d\d|\d\d?\.(19|20)\d\d)", 1):
         return True
-    return not runs_one_way(pd.Index(column.numbers)) and any(
-        len(x) in (6, 8) for x in column.cells
-    )
+    return not (runs_one_way(pd.Index(column.numbers)) or {6, 8}.isdisjoint(map(len, column.cells)))
 
 
 def warn_of_unused_time(columns: list[Column]) -> None:

@@ -132,17 +132,13 @@ def _rearranged(letters: Array, part: re.Match[str], order: str) -> Any:
 
 def _convert(texts: Array, is_zoned: bool, date_format: str | None = None) -> Any:
     def parse(style: str) -> Any:
-        with warnings.catch_warnings():
-            for category in (UserWarning, FutureWarning):  # such as for a zone that would be lost
-                warnings.simplefilter("error", category)
-            try:
-                return pd.to_datetime(
-                    texts, format=style, errors="coerce", utc=is_zoned, cache=False
-                )
-            except Warning as problem:
-                raise ValueError(
-                    f"cannot read the dates ({problem}): write them as ISO 8601"
-                ) from None
+        try:
+            with warnings.catch_warnings():
+                for category in (UserWarning, FutureWarning):  # as for a zone that would be lost
+                    warnings.simplefilter("error", category)
+                return pd.to_datetime(texts, "coerce", format=style, utc=is_zoned, cache=False)
+        except Warning as problem:
+            raise ValueError(f"cannot read the dates ({problem}): write them as ISO 8601") from None
 
     dates = parse(date_format or "ISO8601")
     if date_format is None and any(texts[dates.isna()]):
