@@ -233,3 +233,9 @@ def test_a_measurement_with_the_name_of_a_unit_orders_nothing():
     assert_array_equal(read(["when,hr,y", *rows])["y"], Y)
     rows = [f"2024-01-{1 + i // 20:02},{i // 5 % 4},{i % 5 + 1},{y}" for i, y in enumerate(Y)]
     assert_array_equal(read(["date,hh,mm,y", *rows[::-1]])["y"], Y)
+
+
+@pytest.mark.parametrize("values", [Y, Y.astype(int)])
+def test_a_series_that_starts_late_does_not_hide_the_header(values):
+    lines = ["late,y", *(f"{'n.v.' if i < 30 else y},{y}" for i, y in enumerate(values))]
+    assert_array_equal(read(lines, "y")["y"], values)

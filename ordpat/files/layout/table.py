@@ -91,17 +91,22 @@ def _body_start(rows: list[Row], shape: Shape, header: bool | None) -> int:
             )
     while start > bool(header) and shape.is_damaged_data(rows[start - 1]):
         start -= 1
-    if start > 0 and not header and _has_measurements(rows[start - 1], shape):
+    while start > 0 and not header and _has_measurements(rows, start - 1, shape):
         start -= 1
     return start
 
 
-def _has_measurements(row: Row, shape: Shape) -> bool:
-    """Names may be whole numbers, but a row with a date, a fraction or a lone symbol is data."""
+def _has_measurements(rows: list[Row], at: int, shape: Shape) -> bool:
+    """Names may be whole numbers, but a row with a date, a fraction or a lone symbol is data.
+
+    So is one whose first cell is also its neighbour's, as a word for a missing value would be.
+    """
+    row, near = rows[at], [x.cells[0] for x in rows[max(at - 1, 0) : at + 2]]
+    is_repeated = bool(row.cells[0]) and 0 in shape.typed and near.count(row.cells[0]) > 1
     if shape.width == 1 and re.fullmatch(r"[@?!]+", row.cells[0]):
         return True
     found = [
-        kind == shape.kinds[i] and not row.cells[i].isdigit()
+        kind == shape.kinds[i] and (is_repeated or not row.cells[i].isdigit())
         for i, kind in zip(shape.typed, shape.typed_kinds(row), strict=True)
     ]
     return shape.fits(row) and any(found)
