@@ -18,7 +18,7 @@ _TIME_WORD = re.compile(
     r"(?<![a-z])(time|date|epoch|unix|ts|year|yr|yy|yyyy|m?jd|day|timestamps?|period|month|quarter"
     r"|week|yyyymm|zeit|jahr|monat)(?![a-z])"
 )
-_YEAR = r"(?<!\d)((?:19|20)\d\d)(?!\d)"
+_DATED = r"(?i)(?<!\d)(?:19|20)\d\d(?!\d)|\b(?:q[1-4]\W+\d\d|[1-4]q\d\d|\d\d\W?q[1-4])\b"
 # Years, 202401, Julian dates, and dates with minutes or seconds, as 202401311200.
 _DATE_RANGES = (1700, 2100), (170_000, 210_000), (2.4e6, 2.5e6), (1.7e11, 2.1e11), (1.7e13, 2.1e13)
 _UNIX_SECONDS = 0.9e9, 2.2e9  # the years 1998 to 2039
@@ -63,8 +63,7 @@ def may_be_time(name: Hashable, sample: pd.Index) -> bool:
         return hints_at_time(name) or in_range or bool(unix_unit(sample))
     if sample.inferred_type != "string" or sample.nunique() < 3:
         return False
-    years = sample.str.extract(_YEAR, expand=False)
-    is_dated = years.notna().mean() > 0.9 and sample.str.len().max() < 40
+    is_dated = np.mean([len(x) < 40 and bool(re.search(_DATED, x)) for x in sample]) > 0.9
     return bool(is_dated or (hints_at_time(name) and np.mean(sample.str.contains(r"\d")) > 0.9))
 
 

@@ -58,6 +58,18 @@ def test_periods_are_time(periods, labels):
     assert_in_order(from_formula("y ~ 1", table, time="p"))
 
 
+@pytest.mark.parametrize("style", ["%b", "%B", "M%m"])
+def test_months_in_words_order_the_rows_of_a_year(style):
+    table = pd.DataFrame({"year": MONTHS.year, "part": MONTHS.strftime(style), "y": Y})
+    frame = read(table.sort_values("year", ascending=False, kind="stable"), time="year")
+    assert_in_order(OrdinalSymmetryTest(frame["y"]))
+
+
+def test_quarters_of_two_digit_years_are_named():
+    with pytest.warns(UserWarning, match="cannot be read .'Q1 91'"):
+        read(pd.DataFrame({"p": QUARTERS.strftime("Q%q %y"), "y": Y}))
+
+
 def test_periods_that_do_not_exist_or_only_label_dates():
     with pytest.raises(ValueError, match=r"line 3.*2021-W53"):
         read("week,y\n2021-W52,1\n2021-W53,2\n2022-W01,3")
