@@ -33,11 +33,10 @@ def main() -> None:
     folder = Path(os.environ["ORDPAT_DATA"])
     futures: dict[str, Future] = {}
 
-    def write(run: Callable[..., Any]) -> tuple[dict[str, dict[str, str]], str]:
+    def write(run: Callable[..., Any]) -> dict[str, dict[str, str]]:
         blocks = {name: text for x in TOPICS for name, text in x.blocks(run, folder).items()}
         blocks["environment"] = pages.environment("numpy", "scipy", "irreversibility")
-        targets = pages.target_table(row for x in TOPICS for row in x.targets(run, folder))
-        return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}, targets
+        return {"paper.md": paper.blocks(run, folder), "calibration.md": blocks}
 
     # The pages are laid out twice: first to learn which experiments they need, then with results.
     with ProcessPoolExecutor() as pool:
@@ -48,14 +47,16 @@ def main() -> None:
                 futures[key] = pool.submit(function, *args, **options)
             return futures[key]
 
+        def result(*args: Any, **options: Any) -> Any:
+            return submit(*args, **options).result()
+
         write(lambda *args, **options: submit(*args, **options) and Pending())
         for future in tqdm(as_completed(futures.values()), total=len(futures), unit="experiment"):
             future.result()
-        written, targets = write(lambda *args, **options: submit(*args, **options).result())
-    for page, blocks in written.items():
-        pages.fill(page, blocks)
-    paper.draw_figure(pages.DOCS / "figures" / "limit-laws.png")
-    print(targets)
+        for page, blocks in write(result).items():
+            pages.fill(page, blocks)
+        paper.draw_figure(pages.DOCS / "figures" / "limit-laws.png")
+        print(pages.target_table(row for x in TOPICS for row in x.targets(result, folder)))
 
 
 class Pending(float):
