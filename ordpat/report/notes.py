@@ -69,10 +69,14 @@ def flat_stretches(records: Records) -> str:
             records.layout.describe(test),
         )
         text += f"; the longest has {records['flat_length'][test]:,} samples and starts at "
-        text += time_text(records, start) + f" ({series})" * bool(series)
+        trial = records["flat_trial"][test] if "flat_trial" in records else 0
+        text += time_text(records, start) + f" in trial {trial}, counting from 1" * bool(trial)
+        text += f" ({series})" * bool(series)
+    has_tie_rule = _open_to(records, cautions.TIES)[shares > 0].all()
+    masking = "set them to NaN (in MNE, annotate them as BAD)"
     return (
-        f"{text}. Their ties are counted as if they were signal. To leave them out, crop the data, "
-        "set them to NaN (in MNE, annotate them as BAD), or use ties='drop'"
+        f"{text}. Their ties are counted as if they were signal. To leave them out, crop the data"
+        + (f", {masking}, or use ties='drop'" if has_tie_rule else f" or {masking}")
     )
 
 

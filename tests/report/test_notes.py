@@ -141,3 +141,11 @@ def test_a_selection_from_a_follow_up_keeps_only_its_own_cautions():
     for follow_up in (res.wald_test(), ordpat.compare(res, res)):
         assert "drift" not in text(follow_up.sel(series="hum"))
         assert "A cycle repeats every 5 samples" in text(follow_up.sel(series="hum"))
+
+
+def test_a_flat_stretch_is_placed_in_its_trial_and_gets_advice_that_works():
+    trials = np.where((T > 720) & (T < 780), 0, NOISE).reshape(4, 350)
+    with pytest.warns(UserWarning, match=r"starts at 21 in trial 3, .*ties='drop'$"):
+        OrdinalMeasure(trials, axis=1, pool=0).fit()
+    with pytest.warns(UserWarning, match=r"starts at 721\. .*as BAD\)$"):
+        OrdinalMeasure(trials.ravel(), "slope").fit()

@@ -13,19 +13,20 @@ _MATTERS = 0.25
 _SHORTEST = 8
 
 
-def find_flat_stretches(chunk: Chunk, ntied: Array, nobs: Array) -> tuple[Array, Array, Array]:
-    """For each series the share of flat samples, and the start and length of the longest stretch.
+def find_flat_stretches(chunk: Chunk, ntied: Array, nobs: Array) -> tuple[Array, ...]:
+    """For each series the share of flat samples, and the longest stretch's start, length and trial.
 
-    They are 0, -1 and 0 unless there are enough to matter.
+    They are 0, -1, 0 and 0 unless there are enough to matter. Pooled trials count from 1.
     """
-    found = np.zeros((3, len(nobs)), np.int64)
+    found = np.zeros((4, len(nobs)), np.int64)
     enough = np.maximum(_MATTERS * np.sqrt(nobs), _SHORTEST)
     suspects = np.flatnonzero(ntied >= enough)
     if len(suspects):
         _scan(chunk.readonly_values, chunk.spans, suspects, found)
-    count, start, length = found * (found[0] >= enough)
+    count, start, length, trial = found * (found[0] >= enough)
     sizes = np.maximum((chunk.stops - chunk.starts) * chunk.values.shape[1], 1)
-    return count / sizes, np.where(count > 0, start + chunk.origin, -1), length
+    start = np.where(count > 0, start + chunk.origin, -1)
+    return count / sizes, start, length, trial * (chunk.values.shape[1] > 1)
 
 
 @compiled
@@ -72,4 +73,5 @@ def _scan(values: Array, spans: Array, suspects: Array, found: Array) -> None:
                     found[0, series] += t - first
                     if t - first > found[2, series]:
                         found[1, series], found[2, series] = start + first, t - first
+                        found[3, series] = trial + 1
                 first = t

@@ -48,7 +48,8 @@ class CountedPatterns:
         """A field that ends in _at holds a position along time, or -1."""
         return [
             *scalars("f8", "tie_fraction", "flat_fraction", "lost_fraction"),
-            *scalars("i8", "nobs", "status", "lag", "flat_at", "flat_length", cautions.FIELD),
+            *scalars("i8", "nobs", "status", "lag", cautions.FIELD),
+            *scalars("i8", "flat_at", "flat_length", "flat_trial"),
             *scalars("f8", "cycle_period", "cycle_harmonic"),
             ("cycle_at", "i8", (_CYCLE_MARKS,)),
             ("counts", "f8", (math.factorial(embedding.order),)),
@@ -72,9 +73,8 @@ class CountedPatterns:
         out["nobs"], out["lag"] = self.states.nobs, min(self.states.delay, 2**62)
         out["tie_fraction"], out["status"] = self.tie_fraction, self.status
         counted_ties = self.with_ties.ntied * (self.embedding.ties != "drop")
-        out["flat_fraction"], out["flat_at"], out["flat_length"] = find_flat_stretches(
-            self.chunk, counted_ties, self.with_ties.nobs
-        )
+        flat = find_flat_stretches(self.chunk, counted_ties, self.with_ties.nobs)
+        out["flat_fraction"], out["flat_at"], out["flat_length"], out["flat_trial"] = flat
         if self.embedding.missing == "skip":
             out["lost_fraction"] = lost_fraction(self.chunk, self.states.reach, self.with_ties.nobs)
         out[cautions.FIELD], out["cycle_at"] = self._cautions(out), -1

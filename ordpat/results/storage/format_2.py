@@ -19,6 +19,7 @@ _NO_CYCLE_MARKS = {"cycle_at": [-1] * 4}
 # For the records that have a certain field: the fields added since, with their empty values.
 _ADDED: dict[str, dict[str, Any]] = {
     "tie_fraction": _NO_CAUTIONS | _NO_CYCLE_MARKS,
+    "flat_at": {"flat_trial": 0},
     "rare_step": {"total_error": 0.0},
     "df_num": _NO_CAUTIONS | _NO_CYCLE_MARKS,
     "nobs_a": _NO_CAUTIONS,
