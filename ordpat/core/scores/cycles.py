@@ -27,7 +27,7 @@ _LAGS = {
 _SHORTEST_PERIOD = 3  # what alternates is its own reversal
 _FEWEST_CYCLES, _STRETCHES = 5, 8
 
-_SCREEN_ERRORS = 3.5  # the correlation that makes a suspect, in standard errors
+_SCREEN_ERRORS = 3.7  # the correlation that makes a suspect, in standard errors
 _ALWAYS_SUSPECT = 0.4  # the same outright, as a strong cycle makes its own standard error large
 # A cycle with the share s of the variance shifts the patterns by about s^1.5, against noise of
 # order n^-0.5. So the least share that matters is this, over the cube root of n.
@@ -40,6 +40,7 @@ _CHOICE_ERRORS, _PARSIMONY = 3.0, 0.05
 _RHYTHM_EVIDENCE, _RHYTHM_MEMORY = 4.5, 1100.0
 _LEAST_EVIDENCE, _CHANCE_EVIDENCE, _CHANCE_A_HARMONIC = 1.0, 5.0, 0.25
 _ENOUGH_TO_TELL = 1000  # steps. With fewer, a rhythm gets less of the benefit of the doubt
+_TINY = np.finfo(np.float32).tiny
 _ROUNDING = 1e-6  # of the variance: a harmonic with less is none
 _DOMINANT = 0.8  # of a cycle's variance, in one harmonic
 
@@ -91,9 +92,9 @@ def _firsts(series: Array) -> Array:
 
 def _pooled(values: Array, series: Array) -> Array:
     """For each piece, the sum over those of its series."""
-    if (series[1:] != series[:-1]).all():
-        return values
     firsts = _firsts(series)
+    if len(firsts) == len(series):
+        return values
     return np.repeat(np.add.reduceat(values, firsts), np.diff(firsts, append=len(series)), axis=0)
 
 
@@ -102,24 +103,32 @@ def _divisors(lags: tuple[int, ...]) -> list[int]:
 
 
 @cache
-def _screening_plan(lags: tuple[int, ...]) -> tuple[Array, Array]:
-    """The lags after 0, 1 and 2; and a row for each period, that marks those which it divides."""
-    marks = {tuple(lag % period == 0 for lag in lags) for period in _divisors(lags)}
-    return np.array([0, 1, 2, *lags]), np.array(sorted(marks), np.float32)
+def _screening_plan(lags: tuple[int, ...]) -> tuple[Array, ...]:
+    """0 and the lags; and for each period a row that marks its multiples, their number and sum."""
+    rows = {tuple(lag % period == 0 for lag in lags) for period in _divisors(lags)}
+    marks, column = np.array(sorted(rows), np.float32), np.array(lags, np.float32)[:, None]
+    return np.array([0, *lags]), marks, marks.sum(axis=1, keepdims=True), marks @ column
 
 
 def _screen(pieces: Pieces, lags: tuple[int, ...]) -> Array:
     """For each piece, whether its series' steps correlate at the multiples of some period."""
-    all_lags, marks = _screening_plan(lags)
-    products = np.ascontiguousarray(_pooled(pieces.products(all_lags), pieces.series).T)
-    lengths = pieces.lengths.astype(np.float32)
-    correlations = products[1:] / np.maximum(products[0], np.finfo(np.float32).tiny)
-    # Smooth or swinging steps have noisier correlations: Bartlett's formula, as for an AR(1).
-    memory = np.minimum((correlations[:2] ** 2).max(axis=0), 0.999)
-    variance = (1 + memory) / (1 - memory) / _pooled(lengths, pieces.series)
-    overlaps = marks @ (1 - all_lags[3:, None].astype(np.float32) / lengths)
-    bounds = np.minimum(_SCREEN_ERRORS * np.sqrt(variance * overlaps), _ALWAYS_SUSPECT * overlaps)
-    return (marks @ correlations[2:] > bounds).any(axis=0)
+    all_lags, marks, counts, sums = _screening_plan(lags)
+    products, lengths = pieces.products(all_lags), pieces.lengths.astype(np.float32)
+    sizes = lengths
+    if (pieces.series[1:] == pieces.series[:-1]).any():
+        products, sizes = _pooled(products, pieces.series), _pooled(lengths, pieces.series)
+    overlaps, totals = counts - sums / lengths, marks @ products.T[1:] / (products[:, 0] + _TINY)
+    errors = (totals / np.sqrt(overlaps)).max(axis=0) * np.sqrt(sizes)
+    is_suspect = errors > _SCREEN_ERRORS
+    if is_suspect.any():
+        # Smooth or swinging steps have noisier correlations: Bartlett's formula, as for an AR(1).
+        own = pieces.where(is_suspect)
+        near = _pooled(own.products(np.arange(3)), own.series)
+        memory = ((near[:, 1:] / near[:, :1]) ** 2).max(axis=1)
+        is_clear = errors[is_suspect] ** 2 * (1 - memory) > _SCREEN_ERRORS**2 * (1 + memory)
+        is_strong = (totals > _ALWAYS_SUSPECT * overlaps)[:, is_suspect].any(axis=0)
+        is_suspect[is_suspect.copy()] = is_clear | is_strong
+    return is_suspect
 
 
 @lru_cache(maxsize=16)

@@ -22,6 +22,7 @@ _BLOCKS, _FEWEST_BLOCKS = 32, 6
 # for a trend in much noise or in outliers. A stationary series passes far more rarely.
 _PLAIN, _LOGARITHMS, _MEDIANS = range(3)
 _LEVELS = 0.012, 0.012, 0.002
+_MERGED = 4
 _INFLATION = 1.24  # of t, as neighbouring steps between a walk's block means have correlation 1/4
 
 # Drift in a part of the series, or at a changing pace, shows as a run of steps that go one way.
@@ -100,22 +101,26 @@ def _take_out_jumps(values: Array, spans: Array, breaks: Array, inside: Array, s
 
 
 @compiled
-def _judge(sums: Array, counts: Array, critical: Array, found: Array) -> None:
-    """The sums are overwritten."""
+def _judge(means: Array, counts: Array, critical: Array, found: Array) -> None:
+    """The means come as sums. They are overwritten."""
     for series in range(len(found)):
-        means, other, size, low, high = sums[series], counts[series], 0, np.inf, -np.inf
+        size, low, high, latest, moves = 0, np.inf, -np.inf, np.nan, 0
         for block in range(_BLOCKS):
             if counts[series, block] > 0:
-                means[size] = mean = sums[series, block] / counts[series, block]
+                means[series, size] = mean = means[series, block] / counts[series, block]
                 low, high = (mean if mean < low else low), (mean if mean > high else high)
-                size += 1
-
-        if size < _FEWEST_BLOCKS or low == high:
+                size, latest, moves = size + 1, mean, 2 * moves + (mean > latest)
+        if not low < high:
             continue
 
+        # Few series have even the shortest run, which the bits of their moves show at once.
+        runs = ~(moves ^ moves >> 1) & ((1 << size >> 2) - 1)
+        for _ in range(_EXPLOSIVE_RUN - 2):
+            runs &= runs >> 1
         same, steady, growing, shrinking, drifts = 1, 1, 1, 1, False
-        for i in range(2, size):
-            ratio = (means[i] - means[i - 1]) / (means[i - 1] - means[i - 2])
+        for i in range(2, size if runs else 0):
+            middle = means[series, i - 1]
+            ratio = (means[series, i] - middle) / (middle - means[series, i - 2])
             same = same * (ratio > 0) + 1
             steady = steady * ((ratio * _STEADY_FACTOR > 1) & (ratio < _STEADY_FACTOR)) + 1
             growing = growing * (ratio > 1) + 1
@@ -125,19 +130,25 @@ def _judge(sums: Array, counts: Array, critical: Array, found: Array) -> None:
         drifts |= growing >= _EXPLOSIVE_RUN
 
         for form in range(3):
-            if form == _LOGARITHMS and not 0 < 2 * low < high:
+            merged = _MERGED if form == _MEDIANS else 1
+            count = size // merged
+            if count < _FEWEST_BLOCKS or (form == _LOGARITHMS and not 0 < 2 * low < high):
                 continue
-            count = size // 4 if form == _MEDIANS else size
+            total, squares, value, unit = 0.0, 0.0, 0.0, 1 / (high - low)  # keeps squares in range
             for i in range(count):
-                if form == _MEDIANS:
-                    a, b, c, d = means[4 * i], means[4 * i + 1], means[4 * i + 2], means[4 * i + 3]
-                    middle = max(min(a, b), min(c, d)) + min(max(a, b), max(c, d))
-                    other[i] = middle / (high - low)
-                else:  # in units whose squares stay in range
-                    other[i] = means[i] / (high - low) if form == _PLAIN else math.log(means[i])
-            usual, squares = (other[count - 1] - other[0]) / (count - 1), 0.0
-            for i in range(count - 1):
-                squares += (other[i + 1] - other[i] - usual) * (other[i + 1] - other[i] - usual)
-            t = abs(usual) * math.sqrt((count - 1) * (count - 2) / squares)
-            drifts |= (count >= _FEWEST_BLOCKS) & (t > critical[form, count])
+                before, value = value, means[series, i * merged] * unit
+                if form == _LOGARITHMS:
+                    value = math.log(value)
+                elif form == _MEDIANS:
+                    least = most = value
+                    for j in range(1, _MERGED):
+                        other = means[series, i * merged + j] * unit
+                        least = other if other < least else least
+                        most, value = other if other > most else most, value + other
+                    value -= least + most
+                step = value - before if i else 0.0
+                total, squares = total + step, squares + step * step
+            # The square of t is (count - 2) total^2 / ((count - 1) squares - total^2).
+            bound = critical[form, count] * critical[form, count]
+            drifts |= total * total * (count - 2 + bound) > bound * (count - 1) * squares
         found[series] = drifts

@@ -17,12 +17,12 @@ def lost_fraction(chunk: Chunk, reach: int, complete: Array) -> Array:
 
     A pattern's last sample lies ``reach`` after its first, and ``complete`` patterns were found.
     """
-    reach, possible = min(reach, chunk.values.shape[2]), complete.copy()
-    unbroken = np.maximum(chunk.stops - chunk.starts - reach, 0) * chunk.values.shape[1]
-    suspects = np.flatnonzero(complete < unbroken)
-    if len(suspects) and chunk.values.dtype.kind == "f":
-        given = chunk.readonly_values, chunk.spans, chunk.breaks, breaks_within(chunk)
-        _count_closed_up(*given, reach, suspects, possible)
+    reach = min(reach, chunk.values.shape[2])
+    lacks_some = complete < (chunk.stops - chunk.starts - reach) * chunk.values.shape[1]
+    if chunk.values.dtype.kind != "f" or not lacks_some.any():
+        return np.zeros(len(complete))
+    possible, where = complete.copy(), (chunk.spans, chunk.breaks, breaks_within(chunk))
+    _count_closed_up(chunk.readonly_values, *where, reach, np.flatnonzero(lacks_some), possible)
     return (possible - complete) / np.maximum(possible, 1)
 
 

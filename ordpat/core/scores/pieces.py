@@ -1,10 +1,11 @@
 """The steps of series, in pieces that no gap interrupts, as the search for cycles needs them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy import float32, float64, uint64
 
 from ordpat._typing import Array
 from ordpat.core.batch import Chunk
@@ -15,6 +16,7 @@ from ordpat.core.scores.gaps import breaks_within
 _LONGEST_PIECE, _MOST_STEPS = 4096, 1 << 15
 _USUAL_SEGMENT = 60  # if gaps are closer than this, time is taken to run on through them
 _LONGEST_BRIDGE = 8  # over missing values, in steps
+_ROUND = 64  # zeros pad a sum of products to a multiple of this, so that all of it vectorises
 _PROBES = 4  # so many groups of so many steps give a unit: the least of their largest
 _LARGEST_STEP = np.float32(10)  # in that unit
 
@@ -72,24 +74,27 @@ class Pieces:
         return self.table[4]
 
     def where(self, is_kept: Array) -> Self:
-        return type(self)(self.values, self.delay, self.table.compress(is_kept, axis=1))
+        return replace(self, table=self.table.compress(is_kept, axis=1))
 
     def steps(self) -> Array:
         """A row for each piece, all being equally long: the signed roots of its steps, centred.
 
         Roots, and a cap on their size, make outliers count little. A step that is missing is 0.
         """
-        steps = np.empty((len(self.series), self.lengths[0]), np.float32)
-        self._multiply(steps, np.empty(0, np.int64))
-        return steps
+        steps = np.empty((len(self.series), self.lengths[0] + _ROUND), np.float32)
+        self._multiply(steps, np.zeros(1, np.int64))
+        return steps[:, :-_ROUND]
 
     def products(self, lags: Array) -> Array:
         """For each piece and lag, the sum of the products of `steps` that lie so far apart."""
-        return self._multiply(np.empty((1, _LONGEST_PIECE), np.float32), lags)
+        return self._multiply(np.empty((1, _LONGEST_PIECE + _ROUND), np.float32), lags)
 
     def _multiply(self, rows: Array, lags: Array) -> Array:
         products = np.empty((len(self.series), len(lags)), np.float32)
-        _multiply_steps(self.values, self.table, self.delay, rows, lags, products)
+        given = self.values, self.table, self.delay, rows, lags, products
+        _multiply_steps(*given, None)
+        if math.isnan(products.sum()):  # only now are the loops for missing values compiled
+            _multiply_steps(*given, _LONGEST_BRIDGE)
         return products
 
 
@@ -101,47 +106,53 @@ def _numbered(counts: Array) -> tuple[Array, Array]:
 
 @compiled_sums
 def _multiply_steps(
-    values: Array, table: Array, delay: int, rows: Array, lags: Array, products: Array
+    values: Array,
+    table: Array,
+    delay: int,
+    rows: Array,
+    lags: Array,
+    products: Array,
+    longest_bridge: int | None,
 ) -> None:
-    """The pieces take turns in the rows."""
+    """The pieces take turns in the rows. Without bridges, a missing value gives NaN.
+
+    Unsigned positions let the loops vectorise.
+    """
     for piece in range(table.shape[1]):
-        x = values[table[1, piece], table[2, piece], table[3, piece] :]
-        later, steps, size = x[delay:], rows[piece % len(rows)], table[4, piece]
-        unit = np.inf
+        x, steps = values[table[1, piece], table[2, piece]], rows[piece % len(rows)]
+        first, later = uint64(table[3, piece]), uint64(table[3, piece] + delay)
+        size, unit = table[4, piece], np.inf
         for group in range(_PROBES):
-            largest, seen = 0.0, 0
-            for t in range(group * size // _PROBES, size):
-                step = abs(np.float64(later[t]) - np.float64(x[t]))
-                largest, seen = (step if step > largest else largest), seen + int(step > 0)
-                if seen == _PROBES:
-                    unit = largest if largest < unit else unit
-                    break
-        per_unit = 1 / unit
-        for t in range(size):
-            steps[t] = (np.float64(later[t]) - np.float64(x[t])) * per_unit
+            largest, seen, t = 0.0, 0, group * size // _PROBES
+            while t < size and seen < _PROBES:
+                step = abs(float64(x[later + uint64(t)]) - float64(x[first + uint64(t)]))
+                largest, seen, t = (step if step > largest else largest), seen + (step > 0), t + 1
+            unit = largest if seen == _PROBES and largest < unit else unit
 
-        for span in range(2, _LONGEST_BRIDGE + 2):
-            missing = 0
+        present, per_unit = size, 1 / unit
+        for t in range(uint64(size)):
+            steps[t] = (float64(x[later + t]) - float64(x[first + t])) * per_unit
+        if longest_bridge is not None:
             for t in range(size):
-                missing += steps[t] != steps[t]
-            if missing == 0 or span > _LONGEST_BRIDGE:
-                break
-            earlier, bridged = (span - 1) * delay, steps[(span - 1) * delay :]
-            ends = later[earlier:]
-            for t in range(size - earlier):
-                across = np.float32((np.float64(ends[t]) - np.float64(x[t])) * (per_unit / span))
-                bridged[t] = bridged[t] if bridged[t] == bridged[t] else across
+                span = 1
+                while steps[t] != steps[t] and span < longest_bridge and span * delay <= t:
+                    earlier = float64(x[first + uint64(t - span * delay)])
+                    span += 1
+                    steps[t] = (float64(x[later + uint64(t)]) - earlier) * per_unit / span
+                present -= steps[t] != steps[t]
 
-        total = np.float32(0)
+        total = float32(0)
         for t in range(size):
             capped = _LARGEST_STEP if abs(steps[t]) > _LARGEST_STEP else abs(steps[t])
             steps[t] = root = math.copysign(math.sqrt(capped), steps[t])
-            total += root if root == root else np.float32(0)
-        mean = total / np.float32(size - missing)
+            total += root if root == root or longest_bridge is None else float32(0)
+        mean = total / float32(present)
         for t in range(size):
-            steps[t] = steps[t] - mean if steps[t] == steps[t] else np.float32(0)
+            steps[t] = steps[t] - mean if steps[t] == steps[t] else float32(0)
+        for t in range(_ROUND):
+            steps[uint64(size + t)] = 0
         for i in range(len(lags)):
-            total, lagged = np.float32(0), steps[lags[i] :]
-            for t in range(size - lags[i]):
-                total += steps[t] * lagged[t]
+            total, lag = float32(0), uint64(lags[i])
+            for t in range(uint64((size - lags[i] + _ROUND - 1) // _ROUND * _ROUND)):
+                total += steps[t] * steps[t + lag]
             products[piece, i] = total
