@@ -180,7 +180,7 @@ def simulated(plan: str, response: str, runs: int) -> list[float]:
     def errors(rng: np.random.Generator, length: int, count: int) -> np.ndarray:
         return _pool(response, length)[rng.integers(_POOL, size=count)]
 
-    return rates(PLANS[plan], errors, response == "asymmetry", runs, response)
+    return rates(PLANS[plan], errors, response not in SYMMETRIC, runs, response)
 
 
 def simulated_error(plan: str, response: str, runs: int) -> float:

@@ -218,7 +218,7 @@ class GroupTest:
 
 def _test(regression: Regression, hypothesis: Hypothesis, nulls: Array) -> Array:
     try:
-        return regression.test(hypothesis, np.nan_to_num(nulls) * hypothesis.is_intercept)
+        return regression.test(hypothesis, np.nan_to_num(nulls) * hypothesis.is_mean)
     except NotEstimableError as error:
         raise InfeasibleTestError(
             f"the term {hypothesis.name!r} cannot be estimated: {error}. Leave it out of the "

@@ -9,10 +9,12 @@ import pandas as pd
 from ordpat._typing import Array
 from ordpat.core.inference.clustered import Design
 from ordpat.records import Records
+from ordpat.report import groupterms
 from ordpat.report.formatting import label_text, percent
 
 NUISANCES = ("tie_fraction", "flat_fraction", "bias")
-_FEWEST_IN_A_GROUP = 4
+_CALIBRATED_FROM = 6  # subjects a group
+_FEWEST_IN_A_GROUP = 4  # to go without a warning
 _FEWEST_DF = 3
 _MOST_MEMBERS = 12  # of a region, that are listed
 _MOST_LEVELS = 8  # that are counted one by one
@@ -41,22 +43,42 @@ def left_out(names: pd.Index, subjects: pd.Series) -> str:
     )
 
 
-def who_entered(levels: pd.Series, subjects: pd.Series, is_within: bool) -> str:
-    """How many subjects have each level of a factor."""
+def who_entered(factors: pd.DataFrame, subjects: pd.Series, within: set[str]) -> list[str]:
+    """How many subjects have each level of a factor, and how many are compared within."""
+    found = []
+    for name in factors.columns:
+        pairs = _distinct_levels(factors[name], subjects)
+        has_several, text = (
+            pairs.index.duplicated(keep=False),
+            f"The subjects by {_counted(pairs)}.",
+        )
+        compared, alone = pairs.index[has_several].unique(), pairs.index[~has_several]
+        if name not in within:
+            found.append(text + " They are compared as separate groups." * compared.empty)
+            continue
+        kind = "pairs" if pairs.nunique() == 2 else "have two levels or more"
+        text += f" It is compared within subjects: {len(compared)} {kind}."
+        if len(alone):
+            text += f" The {len(alone)} with one level do not enter that comparison: {some(alone)}."
+            for group in factors.columns.difference(list(within)):
+                entering = _distinct_levels(factors[group], subjects).loc[compared]
+                text += f" Those who do by {_counted(entering)}."
+        found.append(text)
+    return found
+
+
+def _distinct_levels(levels: pd.Series, subjects: pd.Series) -> pd.Series:
+    """Indexed by subject."""
     pairs = pd.DataFrame({"subject": subjects, "level": levels}).drop_duplicates()
-    counts = pairs.groupby("level", observed=True).size()
-    sizes = [f"{count} ({label_text(level)})" for level, count in counts.items()]
-    listed = ", ".join(sizes) if len(sizes) <= _MOST_LEVELS else f"in {len(sizes)} levels"
-    text = f"The subjects by {levels.name} are {listed}."
-    has_several = pairs["subject"].duplicated(keep=False)
-    if not is_within:
-        return text + " They are compared as separate groups." * (not has_several.any())
-    compared, alone = pairs["subject"][has_several].nunique(), pairs["subject"][~has_several]
-    text += f" It is compared within subjects: {compared} "
-    text += "pairs" if len(sizes) == 2 else "have two levels or more"
-    if alone.empty:
-        return f"{text}."
-    return f"{text}. The {len(alone)} with one level do not enter that comparison: {some(alone)}."
+    return pairs.set_index("subject")["level"].rename(levels.name)
+
+
+def _counted(levels: pd.Series) -> str:
+    counts = levels.to_frame("level").groupby("level", observed=True).size()
+    if len(counts) > _MOST_LEVELS:
+        return f"{levels.name} are {spanned(counts.to_numpy())} in each of {len(counts)} levels"
+    sizes = (f"{count} ({label_text(level)})" for level, count in counts.items())
+    return f"{levels.name} are {', '.join(sizes)}"
 
 
 def pooled(name: str) -> str:
@@ -85,7 +107,8 @@ def trials_as_family(name: Hashable) -> str:
 def incomplete_means(name: Hashable, is_short: Array) -> str:
     return (
         f"{is_short.sum():,} of {len(is_short):,} means lack some {name} that others have. If "
-        f"the {name} matters, that alone makes them differ: select what all subjects have."
+        f"the {name} matters, that alone makes them differ. To allow for it, put it in the "
+        "formula and not in average."
     )
 
 
@@ -98,14 +121,14 @@ def small_groups(design: Design, names: list[str]) -> list[str]:
             if 1 < fewest < _FEWEST_IN_A_GROUP:
                 found.append(
                     f"{term} has too few subjects on one side ({fewest}) for a reliable p-value: "
-                    "the test is calibrated from 6 a group"
+                    f"the test is calibrated from {_CALIBRATED_FROM} a group"
                 )
     return found
 
 
 def too_few_subjects(records: Records, alpha: float) -> str:
     """n subjects have 2^n sets of signs, and each ties with its mirror image."""
-    counts = records["nsubjects"][records.is_tested]
+    counts = records["nsubjects"][records.is_tested & groupterms.is_a_test(records)]
     short = counts[2.0 ** (1 - counts) >= alpha]
     if not len(short):
         return ""
@@ -117,16 +140,27 @@ def too_few_subjects(records: Records, alpha: float) -> str:
     )
 
 
-def thinly_supported(records: Records) -> str:
-    """Terms that few subjects decide although there are many, as when a covariate has outliers."""
-    is_thin = records.is_tested & (records["df"] < np.minimum(_FEWEST_DF, records["nsubjects"] / 2))
-    if not is_thin.any():
-        return ""
-    return (
-        f"very few subjects decide {some(records.setting_of_each('term')[is_thin])} (down to "
-        f"{records['df'][is_thin].min():.1f} degrees of freedom), so the p-value is unreliable. "
-        "Look for a small cell of the design, or an outlier in a covariate"
-    )
+def thinly_supported(records: Records) -> list[str]:
+    """Terms that few subjects decide although there are more, as in a small cell of the design."""
+    terms, fewest, found = records.setting_of_each("term"), records["fewest"], []
+    shown = records.is_tested & groupterms.is_a_test(records)
+    is_small = shown & (fewest > 0) & (fewest < np.minimum(_CALIBRATED_FROM, records["nsubjects"]))
+    for term in terms[is_small].unique():
+        own, total = is_small & (terms == term), (shown & (terms == term)).sum()
+        where = f" in {own.sum():,} of {total:,} tests" * bool(own.sum() < total)
+        found.append(
+            f"as few as {fewest[own].min()} subjects on one side decide {term}{where}. The test is "
+            f"calibrated from {_CALIBRATED_FROM} a group: with fewer it may reject too often, or "
+            "be unable to"
+        )
+    is_thin = shown & ~is_small & (records["df"] < np.minimum(_FEWEST_DF, records["nsubjects"] / 2))
+    if is_thin.any():
+        found.append(
+            f"very few subjects decide {some(terms[is_thin])} (down to "
+            f"{records['df'][is_thin].min():.1f} degrees of freedom), so the p-value is "
+            "unreliable. Look for a small cell of the design, or an outlier in a covariate"
+        )
+    return found
 
 
 def inestimable(records: Records) -> str:
@@ -144,7 +178,7 @@ def confounds(records: Records) -> list[str]:
     """A nuisance goes with a term if that is clear in one test, or likely in most."""
     terms, found = records.setting_of_each("term"), []
     records.require("nuisance_pvalues")
-    for term in terms.unique().drop("Intercept", errors="ignore"):
+    for term in terms[~groupterms.is_mean(records)].unique():
         own = records.flat[(terms == term) & records.is_tested]
         for i, text in enumerate(_TEXTS if len(own) else ()):
             pvalues, effects = own["nuisance_pvalues"][:, i], own["nuisance_effects"][:, i]

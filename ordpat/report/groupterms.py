@@ -24,18 +24,23 @@ def null_values(records: Records) -> Array:
     return np.array([nulls.get(name, np.nan) for name in names], np.float64)[codes]
 
 
+def is_mean(records: Records) -> Array:
+    """Whether each term is a level of the response, and no difference. An intercept always is."""
+    return (records["is_mean"] == 1) | (records.setting_of_each("term") == "Intercept")
+
+
 def is_a_test(records: Records) -> Array:
-    """False where an intercept tests against a zero that means nothing."""
-    return (records.setting_of_each("term") != "Intercept") | ~np.isnan(null_values(records))
+    """False where a mean is tested against a zero that means nothing."""
+    return ~is_mean(records) | ~np.isnan(null_values(records))
 
 
 def in_words(records: Records) -> dict[str, str]:
     known, is_joint = json.loads(records.options.get(OPTION, "{}")), "joint" in records.settings
-    is_mean = is_joint or records.settings["formula"].strip(" ~") == "1"
+    is_overall = is_joint or records.settings["formula"].strip(" ~") == "1"
 
     def words(term: str) -> str:
         if term == "Intercept":
-            return "mean" if is_mean else "intercept"
+            return "mean" if is_overall else "intercept"
         if is_joint:
             return f"size of the effect of {term}"
         is_slope = not re.search(r"[\[<>=]", term)  # neither a level nor a condition

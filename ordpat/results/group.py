@@ -209,7 +209,7 @@ class GroupResults(PValueResults):
         adjusted = np.where(is_test, self._adjusted(adjust, rng), np.nan)
         return Display(
             records,
-            f"Group test of {records['nsubjects'].max()} subjects",
+            f"Group test of {groupnotes.spanned(records['nsubjects'][records.exists])} subjects",
             groupterms.quantity(records),
             records["estimate"],
             alpha,

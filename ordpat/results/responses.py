@@ -14,6 +14,8 @@ from ordpat._typing import Array
 from ordpat.core.tasks.omnibus import RUNGS, SCORES, rung_starts
 from ordpat.records import Records
 
+_NEAR_A_BOUND = 2  # biases
+_SHARE_AT_A_BOUND = 1 / 3  # of the results
 _UNLIKE_RATES = 1.05  # a ratio
 
 
@@ -22,7 +24,7 @@ class Response:
     values: Array  # shaped (result, *axes), then for a vector its components; NaN if there is none
     axes: tuple[pd.Index, ...] = ()  # named; they join the family
     is_vector: bool = False
-    is_square: bool = False  # a squared size less its noise, and so skewed by nature
+    is_square: bool = False  # a squared size, and so skewed by nature
     notes: tuple[str, ...] = ()
 
 
@@ -30,13 +32,21 @@ Responses: TypeAlias = dict[str, Callable[[Records], Response]]
 
 
 def estimate(records: Records) -> Response:
-    return Response(records["estimate"])
+    return Response(records["estimate"], is_square=_is_at_a_bound(records))
 
 
 def corrected(records: Records) -> Response:
     if np.isnan(records["bias"]).all() and records.is_tested.any():
         raise ValueError("response='corrected' needs the bias: fit the measure with errors=True")
-    return Response(records["estimate"] - records["bias"])
+    return Response(records["estimate"] - records["bias"], is_square=_is_at_a_bound(records))
+
+
+def _is_at_a_bound(records: Records) -> bool:
+    """As the entropy of white noise is. The distance from the bound is then a squared noise."""
+    estimate, bias = records["estimate"], np.abs(records["bias"])
+    distance = np.minimum(estimate - records["least"], records["most"] - estimate)
+    is_near = (distance < _NEAR_A_BOUND * bias)[records.is_tested]
+    return bool(is_near.sum() > _SHARE_AT_A_BOUND * len(is_near))
 
 
 def lead(records: Records) -> Response:

@@ -228,3 +228,26 @@ def test_a_joint_test_of_one_noisy_group_and_two_quiet_ones_is_that_groups_own()
     alone = GroupTest(results(y[:6], channel=range(5))).fit(resampling="signs").pvalue[0]
     # The 1 draw in 32 that ties with the observed signs may fall either way, and draws are random.
     assert_allclose(found, alone - 1 / 64, atol=1 / 64 + 3 * np.sqrt(0.25 / 9999))
+
+
+def test_a_group_that_dropout_leaves_small_is_named():
+    y = normal(24, 2)
+    y[:2, 1] = np.nan
+    people = PEOPLE.replace("c", "b")
+    found = text(GroupTest(results(y, visit=["x", "y"]), "group * visit", people).fit(99))
+    assert "Those who do by group are 4 (a), 18 (b)" in found
+    assert "As few as 4 subjects on one side decide visit[T.y]." in found
+    assert "decide group[T.b]." not in found
+
+
+def test_an_outlying_covariate_is_named():
+    people = PEOPLE.assign(age=[900, *PEOPLE["age"][1:]])
+    assert "few subjects decide 'age'" in text(
+        GroupTest(results(normal(24)), "age", people).fit(99)
+    )
+
+
+def test_the_joint_intercept_is_the_mean_of_the_subjects_means():
+    res = incomplete()
+    found = GroupTest(res, "stage").fit(99, joint=True).estimate[0]
+    assert found == pytest.approx(abs(float(res.estimate.mean("stage").mean())))

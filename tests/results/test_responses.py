@@ -104,3 +104,24 @@ def test_asymmetry_is_resampled_but_for_pairs_of_like_length():
         ).fit(99)
         assert words in text(group.sel(term="visit[T.b]"))
         assert "skewed by nature" in text(group.sel(term="Intercept"))
+
+
+def test_the_entropy_of_white_noise_is_skewed_by_nature():
+    x = xr.DataArray(
+        np.random.default_rng(0).normal(size=(7, 2, 600)), dims=["subject", "visit", "time"]
+    )
+    x[:, 1, 150:] = np.nan
+    for data, resampling in [(x, "subjects"), (x.cumsum("time").where(x.notnull()), "signs")]:
+        group = GroupTest(OrdinalMeasure(data).fit(), "C(visit)", response="corrected").fit(99)
+        assert group.resampling[1] == resampling
+
+
+def test_levels_without_an_intercept_are_means():
+    data = X.assign_coords(site=("subject", list("aaaabbbb"))).sel(channel="a")
+    entropy, porta = (
+        GroupTest(OrdinalMeasure(data, x).fit(), "0 + site").fit() for x in ("entropy", "porta")
+    )
+    assert "site[a]: mean of a" in text(entropy)
+    assert "P-value" not in text(entropy)
+    assert "goes with" not in text(entropy)
+    assert_allclose(porta.statistic, (porta.estimate - 0.5) / porta.std_err)

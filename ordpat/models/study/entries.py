@@ -92,7 +92,7 @@ def _check_names(
         columns = [] if data is None else list(getattr(data, "columns", ()))
         raise ValueError(
             f"formula: {unknown[0]!r} is neither a label of the results, "
-            f"{layout.levels}, nor a column of data, {columns}: check its name"
+            f"{list(tables.label_columns(layout))}, nor a column of data, {columns}: check its name"
         )
     if subject in design.mentioned_names(terms):
         raise ValueError(f"formula: {subject!r} is the unit of the test already: leave it out")

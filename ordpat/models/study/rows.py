@@ -74,9 +74,7 @@ def arrange(
         is_within,
         strata[np.unique(who, return_index=True)[1]],
     )
-    counts = [
-        groupnotes.who_entered(x, table[subject], name in within) for name, x in factors.items()
-    ]
+    counts = groupnotes.who_entered(factors, table[subject], within)
     notes = [*counts, *notes, *_incomplete_means(entries, used, row, observations)]
     notes += [groupnotes.means_of(sizes)] * bool(sizes.max() > 1)
     more += groupnotes.small_groups(observations.whole, matrix.names)

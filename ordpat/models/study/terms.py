@@ -15,17 +15,24 @@ def hypotheses(matrix: Matrix, joint: bool) -> list[Hypothesis]:
     A joint term is not adjusted for the interactions that contain it (type II), since what those
     leave of it depends on the reference levels.
     """
-    columns = np.arange(len(matrix.names))
-    if not joint:
-        return [
-            Hypothesis(x, columns == i, columns != i, False) for i, x in enumerate(matrix.names)
-        ]
-    found = []
+    columns, found = np.arange(len(matrix.names)), []
     for name, (factors, own) in matrix.terms.items():
+        is_mean = _holds_means(matrix, own)
         given = [i for x, each in matrix.terms.values() if not set(factors) <= set(x) for i in each]
-        if own:
-            found.append(Hypothesis(name, np.isin(columns, own), np.isin(columns, given), True))
+        if not joint:
+            found += [
+                Hypothesis(matrix.names[i], columns == i, columns != i, False, is_mean) for i in own
+            ]
+        elif own:
+            found.append(
+                Hypothesis(name, np.isin(columns, own), np.isin(columns, given), True, is_mean)
+            )
     return found
+
+
+def _holds_means(matrix: Matrix, columns: list[int]) -> bool:
+    """As the intercept does, or the levels of a factor that take its place."""
+    return bool((matrix.values[:, columns].sum(axis=1) == 1).all())
 
 
 def in_words(matrix: Matrix) -> dict[str, str]:
@@ -41,6 +48,7 @@ def in_words(matrix: Matrix) -> dict[str, str]:
             parts = [_part(matrix, *pair) for pair in zip(factors, codes, strict=True)]
             if all(parts) and all(where) and (any(codes) or where or len(parts) > 1):
                 text = " by ".join(f"({x})" for x in parts) if len(parts) > 1 else parts[0]
+                text = "mean of " * _holds_means(matrix, columns) + text
                 found[name] = text + f", where {' and '.join(where)}" * bool(where)
     return found
 
@@ -56,7 +64,7 @@ def _baseline(matrix: Matrix, factor: str) -> str:
     if factor not in matrix.categories:
         return f"{factor} is 0"
     return "".join(
-        f"{_bare(factor)} is " * isinstance(x, str) + _level(factor, x)
+        _level(factor, x) if isinstance(x, bool) else f"{_bare(factor)} is {label_text(x)}"
         for x in _reference(matrix, factor)
     )
 

@@ -67,8 +67,8 @@ def of_group(
             if is_test[shown].any():
                 columns = effects | tests | ({} if is_family else ends)
                 details.append(_of_term(records, term, shown, columns, adjusted, alpha))
-            elif len(words) == 1:
-                details.append(_of_means(records, shown, effects | ends))
+            elif not is_test.any():
+                details.append(_of_means(records, term, shown, effects | ends))
 
     paragraphs = [f"{term}: {text}." for term, text in words.items() if _says_more(term, text)]
     paragraphs += _explanations(records, is_test)
@@ -76,7 +76,7 @@ def of_group(
         paragraphs.append(
             "P adj allows for one term's tests in the fit, not for other terms or fits."
         )
-    warnings = [groupnotes.too_few_subjects(records, alpha), groupnotes.thinly_supported(records)]
+    warnings = [groupnotes.too_few_subjects(records, alpha), *groupnotes.thinly_supported(records)]
     warnings += groupnotes.confounds(records)
     notes = [sentence(text) for text in warnings if text] + list(records.notes)
     return parts.assemble([_head(records, is_family, adjust), *details], paragraphs, notes)
@@ -135,11 +135,9 @@ def _explanations(records: Records, is_test: Array) -> list[str]:
         what = "coefficients are" if _is_joint(records) else "coefficient is"
         found.append(f"H0, for each test: the term's {what} zero in the population of subjects.")
     for null in np.setdiff1d(records["null_value"], [0]):
-        found.append(
-            f"The intercept is tested against {null:g} where a reversible series has that."
-        )
+        found.append(f"A mean is tested against {null:g} where a reversible series has that.")
     if not is_test.all():
-        found.append("No test of the intercept is shown, as zero means nothing for this measure.")
+        found.append("A mean of this measure is not tested against zero, which means nothing here.")
     if _is_joint(records) or settings["response"] == "contrasts":
         found.append(_JOINT if _is_joint(records) else _VECTOR)
     found += [_LEADS] * (settings.get("by", "all") != "all")
@@ -164,7 +162,7 @@ def _of_term(
     return parts.listing(records, title, shown, columns, apart_from="term")
 
 
-def _of_means(records: Records, shown: Array, columns: Columns) -> Table:
+def _of_means(records: Records, term: str, shown: Array, columns: Columns) -> Table:
     first = shown[: parts.ALL_TESTS_UP_TO]
-    title = "Intercept" + f": the first {len(first)} of {len(shown):,}" * (len(first) < len(shown))
+    title = term + f": the first {len(first)} of {len(shown):,}" * (len(first) < len(shown))
     return parts.listing(records, title, first, columns, apart_from="term")

@@ -23,7 +23,8 @@ _ADDED: dict[str, dict[str, Any]] = {
     "rare_step": {"total_error": 0.0},
     "df_num": _NO_CAUTIONS | _NO_CYCLE_MARKS,
     "nobs_a": _NO_CAUTIONS,
-    "nsubjects": {"df": np.nan, "df_num": 1, "reason": 0, "caution_flags": 0}
+    "nsubjects": {"df": np.nan, "df_num": 1}
+    | dict.fromkeys(("reason", "is_mean", "fewest", "caution_flags"), 0)
     | dict.fromkeys(("skew_below", "skew_above", "null_value"), 0.0),
 }
 

@@ -47,12 +47,12 @@ class Chooser:
         is_paired = _is_paired(largest)
         if is_paired and not _has_unlike_lengths(largest, observations.patterns):
             return Reason.PAIRED
+        is_aside = hypothesis.is_mean and len(hypothesis.tested) > 1
+        # Reversing time negates contrasts, so under the null they are symmetric.
+        if (hypothesis.is_mean and self.is_vector) or (is_aside and not self.has_null):
+            return Reason.ASSUMED
         if self.is_square:
             return Reason.UNLIKE_LENGTHS if is_paired else Reason.SQUARE
-        is_aside = hypothesis.is_intercept and len(hypothesis.tested) > 1
-        # Reversing time negates contrasts, so under the null they are symmetric.
-        if (hypothesis.is_intercept and self.is_vector) or (is_aside and not self.has_null):
-            return Reason.ASSUMED
         alike, opposed = _evidence_of_skew(fits, len(observations.strata))
         bar = _OVERWHELMING if is_paired or is_aside else _CLEAR
         if alike > bar or opposed > _OVERWHELMING:

@@ -35,8 +35,11 @@ class Estimates:
             raise NotEstimableError("no subject has the results to compare")
         term, own = Term.of(design, tested, given), y[block.rows]
         found, variances = term.fit(own.reshape(len(own), -1))
-        # A joint term's size is the root mean square of what it adds to the fitted values.
-        scale = len(own) ** -0.5
+        # A joint term's size is the root mean square of what it adds to the fitted values: over the
+        # rows, or over the subjects if each counts once.
+        scale = (
+            len(own) ** -0.5 if is_within else np.sqrt((1 / design.sizes).sum()) / len(design.sizes)
+        )
         if not hypothesis.is_joint:
             scale = 1 / (term.weights.T @ design.columns[:, tested]).item()
         found = (found[0] if term.rank == 1 else np.linalg.norm(found, axis=0)) * scale
@@ -54,6 +57,13 @@ class Estimates:
     @cached_property
     def subject_errors(self) -> SubjectErrors:
         return SubjectErrors.of(self.term, self.y.reshape(len(self.y), -1), self.is_within)
+
+    def fewest_on_a_side(self, tested: Array) -> int:
+        """Of the subjects that a comparison of two levels rests on. Zero for any other term."""
+        if self.term.rank > 1 or len(np.unique(self.term.design.columns[:, tested])) > 2:
+            return 0
+        sides = np.sign(self.subject_errors.weights)
+        return int(np.unique(sides[sides != 0], return_counts=True)[1].min(initial=len(sides)))
 
     def null_residuals(self, strata: Array) -> Array:
         """Of the fit without the term, shaped as ``y``.

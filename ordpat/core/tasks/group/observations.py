@@ -17,10 +17,7 @@ class Hypothesis:
     tested: Array  # a truth value for each column
     given: Array
     is_joint: bool  # it is judged by its size, not by a coefficient
-
-    @property
-    def is_intercept(self) -> bool:
-        return self.name == "Intercept"
+    is_mean: bool  # it is the level of the response, as an intercept is, and no difference
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class Regression:
     def test(self, hypothesis: Hypothesis, nulls: Array) -> Array:
         """Against each test's null value. Raises `NotEstimableError` if none has a result."""
         out = self._blank()
-        out["null_value"] = nulls
+        out["null_value"], out["is_mean"] = nulls, hypothesis.is_mean
         fits = self._estimate(hypothesis, out)
         subjects = tuple(np.unique(np.concatenate([x.block.subjects for x in fits])).tolist())
         pvalues.flip_signs(fits, self.observations.strata, self._signs(subjects), out)
@@ -53,6 +53,7 @@ class Regression:
         found += [(name, "f8", y.shape[1:]) for name in ("coefficients", "variances")]
         found += [(x, "f8", nuisances.shape[1:]) for x in ("nuisance_effects", "nuisance_pvalues")]
         counts = scalars("i8", "nsubjects", "nobs", "status", "family", "df_num", "reason")
+        counts += scalars("i8", "is_mean", "fewest")
         others = scalars("f8", "skew_below", "skew_above", "null_value") + scalars(
             "i8", cautions.FIELD
         )
@@ -78,6 +79,7 @@ class Regression:
             tests = fit.block.tests
             out["coefficients"][tests], out["variances"][tests] = fit.coefficients, fit.variances
             out["df"][tests], out["df_num"][tests] = fit.term.df, fit.term.rank
+            out["fewest"][tests] = fit.fewest_on_a_side(hypothesis.tested)
             effects, evidence = fit.nuisances(observations)
             out["nuisance_effects"][tests], out["nuisance_pvalues"][tests] = effects, evidence
             out["status"][tests] = status.OK
