@@ -171,6 +171,8 @@ def test_a_study_shows_each_term_in_words_with_its_own_units():
     assert "task less rest" in state.get_ylabel()
     assert_allclose(state.lines[0].get_ydata(), res.sel(term="state[T.task]").estimate)
     assert_allclose(age.lines[0].get_ydata(), res.sel(term="age").estimate)
+    paths = [line.get_ydata() for line in study.sel(delay=1).plot("group").lines[:8]]
+    assert_allclose(np.ravel(paths), study.sel(delay=1).estimate)
     mean = ordpat.GroupTest(study.sel(state="rest")).fit(rng=0).plot()
     assert mean.get_legend() is None  # that entropy is not 0 is no finding
     assert mean.get_ylim()[0] > 0.9

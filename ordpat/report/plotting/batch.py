@@ -19,6 +19,7 @@ from ordpat.report.plotting.topomap import topomap
 
 KINDS = ("profile", "heatmap", "group", "topomap", "matrix", "arrows")
 _MOST_LINES = len(LINE_COLOURS)
+_MOST_JOINED = 5  # conditions across which each subject has a line
 _MOST_PANELS = 12
 _MOST_INTERVALS = 60
 
@@ -140,9 +141,19 @@ def _group(grid: Grid, is_map: bool, ax: Any) -> None:
         x = grid.column_of + _dodge(grid.row_of, len(grid.rows))
         colours = np.array(LINE_COLOURS)[grid.row_of]
         ax.scatter(x, display.values, 3, colours, alpha=0.25, lw=0, zorder=1)
+        if len(grid.rows) == 1 and len(grid.columns) <= _MOST_JOINED:
+            _join_subjects(grid, ax)
     margin = -special.stdtrit(np.maximum(count - 1, 1), display.alpha / 2) * error
     label = _with_interval(label, display, True)
     _profile(grid, mean, (mean - margin, mean + margin), None, label, ax)
+
+
+def _join_subjects(grid: Grid, ax: Any) -> None:
+    layout = grid.display.records.layout
+    subject, names = layout.flat_index.get_level_values(style.subject_level(layout)).factorize()
+    paths = np.full((len(grid.columns), len(names)), np.nan)
+    paths[grid.column_of, subject] = grid.display.values
+    ax.plot(paths, color=style.BLUE, alpha=0.2, lw=0.5, zorder=1)
 
 
 def _dodge(row: Any, nrows: int) -> Any:
