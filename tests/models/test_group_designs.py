@@ -238,11 +238,12 @@ def test_a_group_that_dropout_leaves_small_is_named():
     assert "Those who do by group are 4 (a), 18 (b)" in found
     assert "As few as 4 subjects on one side decide visit[T.y]." in found
     assert "decide group[T.b]." not in found
+    assert "decide" not in text(GroupTest(results(normal(24)), "age", PEOPLE).fit(99))
 
 
 def test_an_outlying_covariate_is_named():
     people = PEOPLE.assign(age=[900, *PEOPLE["age"][1:]])
-    assert "few subjects decide 'age'" in text(
+    assert "few subjects decide 'Intercept', 'age'" in text(
         GroupTest(results(normal(24)), "age", people).fit(99)
     )
 
@@ -251,3 +252,24 @@ def test_the_joint_intercept_is_the_mean_of_the_subjects_means():
     res = incomplete()
     found = GroupTest(res, "stage").fit(99, joint=True).estimate[0]
     assert found == pytest.approx(abs(float(res.estimate.mean("stage").mean())))
+
+
+def test_a_resampled_interval_is_the_wider_of_what_the_draws_and_the_skewness_ask():
+    y, q = normal(8, 20) + 50, stats.t.isf(0.025, 7)
+    found = GroupTest(results(y, channel=range(20))).fit(40_000, 0, resampling="subjects")
+    mean, error = y.mean(axis=0), y.std(axis=0, ddof=1) / np.sqrt(7)
+    draws = y[np.random.default_rng(1).integers(8, size=(40_000, 8))] - mean
+    t = draws.mean(axis=1) / np.maximum(draws.std(axis=1, ddof=1) / np.sqrt(7), 1e-9)
+    drawn = stats.t.isf((t < -q).mean(axis=0), 7)
+    of_draws = 6 * (q - drawn) / (2 * drawn**2 + 1)
+    of_skewness = np.clip(2 * stats.skew(y, bias=False), 0, 4) / np.sqrt(8)
+    assert 0 < np.mean(of_draws > of_skewness) < 1
+    critical = q + np.maximum(of_draws, of_skewness) * (2 * q**2 + 1) / 6
+    assert_allclose((found.conf_int()[1][0] - mean) / error, critical, rtol=0.06)
+
+
+def test_the_p_value_allows_for_a_tail_that_the_sample_lacks():
+    y = np.r_[np.zeros(20), np.ones(4)] + 0.1 * normal(24) - 0.4
+    found = GroupTest(results(y)).fit(rng=0, resampling="subjects").sel(term="Intercept")
+    k, q = min(2 * stats.skew(y, bias=False), 4) / np.sqrt(24), stats.t.isf(found.pvalue / 2, 23)
+    assert q + k * (2 * q**2 + 1) / 6 == pytest.approx(-found.statistic)

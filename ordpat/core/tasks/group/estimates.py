@@ -35,13 +35,7 @@ class Estimates:
             raise NotEstimableError("no subject has the results to compare")
         term, own = Term.of(design, tested, given), y[block.rows]
         found, variances = term.fit(own.reshape(len(own), -1))
-        # A joint term's size is the root mean square of what it adds to the fitted values: over the
-        # rows, or over the subjects if each counts once.
-        scale = (
-            len(own) ** -0.5 if is_within else np.sqrt((1 / design.sizes).sum()) / len(design.sizes)
-        )
-        if not hypothesis.is_joint:
-            scale = 1 / (term.weights.T @ design.columns[:, tested]).item()
+        scale = _scale(term, hypothesis, is_within)
         found = (found[0] if term.rank == 1 else np.linalg.norm(found, axis=0)) * scale
         found, variances = (x.reshape(own.shape[1:]) for x in (found, variances * scale**2))
         if not (varies := variances.any(axis=1)).any():
@@ -58,12 +52,13 @@ class Estimates:
     def subject_errors(self) -> SubjectErrors:
         return SubjectErrors.of(self.term, self.y.reshape(len(self.y), -1), self.is_within)
 
-    def fewest_on_a_side(self, tested: Array) -> int:
-        """Of the subjects that a comparison of two levels rests on. Zero for any other term."""
-        if self.term.rank > 1 or len(np.unique(self.term.design.columns[:, tested])) > 2:
+    def fewest_on_a_side(self, hypothesis: Hypothesis) -> int:
+        """Of the subjects that a mean, or a comparison of two levels, rests on. Else zero."""
+        if self.term.rank > 1 or len(np.unique(self.term.design.columns[:, hypothesis.tested])) > 2:
             return 0
-        sides = np.sign(self.subject_errors.weights)
-        return int(np.unique(sides[sides != 0], return_counts=True)[1].min(initial=len(sides)))
+        weights = self.subject_errors.weights
+        sides = weights[weights != 0] > (-np.inf if hypothesis.is_mean else 0)
+        return int(np.unique(sides, return_counts=True)[1].min(initial=len(weights)))
 
     def null_residuals(self, strata: Array) -> Array:
         """Of the fit without the term, shaped as ``y``.
@@ -93,3 +88,13 @@ class Estimates:
         t = np.abs(effects) / np.maximum(errors, _LEAST_ERROR)
         pvalues = special.fdtrc(self.term.rank, self.term.df, t * t)
         return effects.reshape(values.shape[1:]), pvalues.reshape(values.shape[1:])
+
+
+def _scale(term: Term, hypothesis: Hypothesis, is_within: bool) -> float:
+    """A joint term's size is the root mean square of what it adds to the fitted values: over the
+    rows, or over the subjects if each counts once.
+    """
+    sizes = term.design.sizes
+    if not hypothesis.is_joint:
+        return float(1 / (term.weights.T @ term.design.columns[:, hypothesis.tested]).item())
+    return float(sizes.sum() ** -0.5 if is_within else np.sqrt((1 / sizes).sum()) / len(sizes))

@@ -79,7 +79,7 @@ class Regression:
             tests = fit.block.tests
             out["coefficients"][tests], out["variances"][tests] = fit.coefficients, fit.variances
             out["df"][tests], out["df_num"][tests] = fit.term.df, fit.term.rank
-            out["fewest"][tests] = fit.fewest_on_a_side(hypothesis.tested)
+            out["fewest"][tests] = fit.fewest_on_a_side(hypothesis)
             effects, evidence = fit.nuisances(observations)
             out["nuisance_effects"][tests], out["nuisance_pvalues"][tests] = effects, evidence
             out["status"][tests] = status.OK
