@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -91,8 +92,22 @@ def test_a_narrow_rhythm_of_a_whole_period_is_no_cycle(period, trials):
         np.where(RNG.random(HUM.shape) < 0.3, np.nan, HUM),
         np.stack([HUM[:, 203 * i : 203 * i + 150] for i in range(9)], axis=1),
         HUM[:, :150],
+        np.where((T < 300) | (T > 900), np.nan, HUM),
+        np.pad(HUM, [(0, 0), (20_000, 0)], constant_values=np.nan),
     ],
-    ids=["tiny", "huge", "int8", "ties", "outliers", "drift", "missing", "trials", "short"],
+    ids=[
+        "tiny",
+        "huge",
+        "int8",
+        "ties",
+        "outliers",
+        "drift",
+        "missing",
+        "trials",
+        "short",
+        "blank",
+        "late",
+    ],
 )
 def test_hum_is_found_in_awkward_data(x):
     assert (periods(x) == 5).all()
@@ -126,3 +141,24 @@ def test_a_slow_wave_whose_phase_wanders_is_no_cycle_but_a_day_with_a_clock_chan
     wandering = np.cumsum(1 / 40 + 0.005 * NOISE[::-1], axis=1)
     assert (periods(NOISE + 8 * (wandering % 1), delay=4) > 0).mean() < 0.25
     assert (periods(NOISE + 8 * ((T + (T > 900)) / 24 % 1), delay=4) == 24).all()
+
+
+@pytest.mark.filterwarnings("ignore::ordpat.InfeasibleTestWarning")
+@pytest.mark.parametrize("seed", range(30))
+def test_a_series_gets_the_same_cautions_in_any_batch(seed):
+    rng = np.random.default_rng(seed)
+    sizes, parts = (10 ** rng.uniform(0, 4, 6)).astype(int), []
+    for size in sizes:
+        t = np.arange(size)
+        noise, cycle, drift = rng.choice([0, 1, 5], 3)
+        x = noise * rng.normal(size=size) + cycle * (t % rng.integers(2, 30)) + drift * t / 10
+        parts.append(np.where(rng.random(size) < rng.choice([0, 0.1, 0.9]), np.nan, x))
+    table = pd.DataFrame({"y": np.concatenate(parts), "id": np.repeat(np.arange(6), sizes)})
+    table["t"] = np.cumsum(1.0 + (rng.random(len(table)) < rng.choice([0, 0.002, 0.1])))
+    options = {"delay": int(rng.choice([1, 2, 50])), "missing": rng.choice(["skip", "drop"])}
+
+    def cautions(rows):
+        test = OrdinalSymmetryTest.from_formula("y ~ 1 | id", rows, "t", max_gap=1, **options)
+        return test.fit().cautions.tolist()
+
+    assert cautions(table) == [word for _, rows in table.groupby("id") for word in cautions(rows)]

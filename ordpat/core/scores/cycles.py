@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from ordpat._typing import Array
 from ordpat.core.batch import Chunk
@@ -78,11 +78,14 @@ def _search(pieces: Pieces, lags: tuple[int, ...], sizes: Array) -> Iterator[Cyc
         steps = alike.steps()
         periods = _likeliest_periods(steps, alike.series, sizes)
         for period in np.unique(periods[periods > 0]).tolist():
-            chosen = periods == period
-            series, starts = alike.series[chosen], alike.starts[chosen]
-            is_locked, harmonics = _test_locking(steps[chosen], series, period)
-            firsts = _firsts(series)[is_locked]
-            yield Cycle(period, series[firsts], harmonics[is_locked], starts[firsts])
+            chosen = np.flatnonzero(periods == period)
+            cycles = steps[chosen, : length // period * period].reshape(len(chosen), -1, period)
+            has_enough = cycles.any(axis=2).sum(axis=1) >= min(cycles.shape[1], _STRETCHES)
+            if has_enough.any():
+                series, starts = (x[chosen[has_enough]] for x in (alike.series, alike.starts))
+                is_locked, harmonics = _test_locking(cycles[has_enough], series)
+                firsts = _firsts(series)[is_locked]
+                yield Cycle(period, series[firsts], harmonics[is_locked], starts[firsts])
 
 
 def _firsts(series: Array) -> Array:
@@ -144,7 +147,7 @@ def _likeliest_periods(steps: Array, series: Array, sizes: Array) -> Array:
     """For each piece, the period whose phase explains most of its series, or 0 if too little."""
     length = steps.shape[1]
     periods, marks, pairs = _multiples(length)
-    padded = fft.next_fast_len(2 * length - 1, real=True)
+    padded = 1 << (2 * length - 1).bit_length()
     products = fft.irfft(np.abs(fft.rfft(steps, padded)) ** 2, padded)[:, :length]
     variance = _pooled(products[:, :1], series) / length
     shares = _pooled(products[:, 1:] @ marks, series) / (variance * pairs)
@@ -154,19 +157,19 @@ def _likeliest_periods(steps: Array, series: Array, sizes: Array) -> Array:
     return periods[best] * matters
 
 
-def _test_locking(steps: Array, series: Array, period: int) -> tuple[Array, Array]:
+def _test_locking(cycles: Array, series: Array) -> tuple[Array, Array]:
     """For each series, whether its harmonics agree between stretches; and the dominant one.
 
-    A harmonic's evidence is minus the log p-value of the F test that its mean over the stretches
-    is zero. In noise of any smooth spectrum, it is a standard exponential variable.
+    The steps are shaped (piece, cycle, phase), and the stretches share out the cycles that are not
+    missing. A harmonic's evidence is minus the log p-value of the F test that its mean over the
+    stretches is zero. In noise of any smooth spectrum, it is a standard exponential variable.
     """
-    length, firsts = steps.shape[1], _firsts(series)
-    cycles, npieces = length // period, np.diff(firsts, append=len(series))
-    stretches = min(cycles, _STRETCHES)
-    members = np.arange(stretches)[:, None] == np.arange(cycles) * stretches // cycles
-    averaging = (members / members.sum(axis=1, keepdims=True)).astype(np.float32)
-    profiles = averaging @ steps[:, : cycles * period].reshape(-1, cycles, period)
-    waves = fft.rfft(profiles.astype(np.float64))[:, :, 1:]
+    stretches, period, firsts = min(cycles.shape[1], _STRETCHES), cycles.shape[2], _firsts(series)
+    seen, npieces = cycles.any(axis=2).cumsum(axis=1), np.diff(firsts, append=len(series))
+    length = period * np.add.reduceat(seen[:, -1], firsts) / npieces
+    members = ((seen - 1) * stretches // seen[:, -1:])[:, None] == np.arange(stretches)[:, None]
+    sizes = np.diff(-(-np.arange(stretches + 1) * seen[:, -1:] // stretches))
+    waves = fft.rfft(members.astype(np.float32) @ cycles / sizes[:, :, None])[:, :, 1:]
     shared, whole = np.abs(waves.mean(axis=1)) ** 2, (np.abs(waves) ** 2).mean(axis=1)
     whole += _ROUNDING * whole.max(axis=1, keepdims=True) + SMALLEST
     evidence = np.add.reduceat(-(stretches - 1) * np.log1p(-shared / whole), firsts)

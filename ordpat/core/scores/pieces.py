@@ -126,7 +126,11 @@ def _multiply_steps(
             largest, seen, t = 0.0, 0, group * size // _PROBES
             while t < size and seen < _PROBES:
                 step = abs(float64(x[later + uint64(t)]) - float64(x[first + uint64(t)]))
-                largest, seen, t = (step if step > largest else largest), seen + (step > 0), t + 1
+                largest, seen, t = (
+                    (step if step > largest else largest),
+                    seen + int(step > 0),
+                    t + 1,
+                )
             unit = largest if seen == _PROBES and largest < unit else unit
 
         present, per_unit = size, 1 / unit
@@ -139,7 +143,7 @@ def _multiply_steps(
                     earlier = float64(x[first + uint64(t - span * delay)])
                     span += 1
                     steps[t] = (float64(x[later + uint64(t)]) - earlier) * per_unit / span
-                present -= steps[t] != steps[t]
+                present -= 0 if steps[t] == steps[t] else 1
 
         total = float32(0)
         for t in range(size):
