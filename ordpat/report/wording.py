@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ordpat.core import cautions
 from ordpat.core.scores.measures import MEASURES
 from ordpat.records import Records
 from ordpat.report.formatting import label_text, percent, pvalue_text, span_text, time_text
@@ -81,7 +82,9 @@ def measure_title(records: Records) -> str:
 
 
 def title_with_pvalue(records: Records, noun: str) -> str:
-    return f"{plot_title(records, noun)}, {pvalue_text(records['pvalue'][0])}"
+    suspects = cautions.text_of(cautions.flags_of(records.flat)[0] & cautions.NOT_STATIONARY)
+    title = f"{plot_title(records, noun)}, {pvalue_text(records['pvalue'][0])}"
+    return title + f" (caution: {suspects})" * bool(suspects)
 
 
 def conclusion(pvalue: float, alpha: float, caveat: str = NOT_PROOF) -> str:

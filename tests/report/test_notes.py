@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import ordpat
 from ordpat import InfeasibleTestError, InfeasibleTestWarning, OrdinalMeasure, OrdinalSymmetryTest
@@ -149,3 +151,13 @@ def test_a_flat_stretch_is_placed_in_its_trial_and_gets_advice_that_works():
         OrdinalMeasure(trials, axis=1, pool=0).fit()
     with pytest.warns(UserWarning, match=r"starts at 721\. .*as BAD\)$"):
         OrdinalMeasure(trials.ravel(), "slope").fit()
+
+
+@pytest.mark.parametrize("kind", ["patterns", "components"])
+def test_a_plot_names_the_drift_and_no_shape(kind):
+    figure = Figure()
+    OrdinalSymmetryTest(WALK).fit("omnibus").plot(kind, figure.subplots())
+    said = " ".join(word for x in figure.findobj(Text) for word in x.get_text().split())
+    assert "(caution: drift)" in said
+    assert "commoner" not in said
+    assert "steeper" not in said
