@@ -92,7 +92,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--stack", help="a table of years by months is one series", **switch)
     add("--transpose", help="each row is a series", **switch)
     add(
-        "--no-transpose", dest="transpose", action="store_const", const=False, help="each column is"
+        "--no-transpose",
+        dest="transpose",
+        action="store_const",
+        const=False,
+        help="each column of a matrix is a series",
     )
     add("--sep", metavar="C", type=lambda text: text.replace(r"\t", "\t"), help="field separator")
     add("--decimal", metavar="C", help="decimal mark: . or ,")
