@@ -109,7 +109,9 @@ def _values(column: Column, codes: list[float]) -> Any:
     if column.kind not in ("number", "missing"):
         return column.body.labels(column.index)
     values = column.numbers
-    if codes and isinstance(values, np.ndarray) and (is_code := np.isin(values, codes)).any():
+    if not (codes and isinstance(values, np.ndarray)):
+        return values
+    if (is_code := np.any([values == code for code in codes], axis=0)).any():  # in their precision
         is_long = values.dtype.kind == "i" and np.abs(values).max() > 2**53  # floats would round
         return pd.Series(values, dtype="Int64" if is_long else float).mask(is_code).values
     return values

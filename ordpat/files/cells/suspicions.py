@@ -35,10 +35,10 @@ def _codes(values: Any) -> list[str]:
     step = 1 if values.flags.contiguous else len(values) // 2000 | 1  # a matrix is slow to cross
     values, found = values[::step], list[float]()
     while len(found) < 5:
-        ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}
+        ends = {float(str(end.reduce(values))) for end in (np.fmin, np.fmax)}  # float32 as written
         if not (likely := [x for x in ends if _CODE.fullmatch(f"{x:.12g}")]):
             break
-        rest = values[~np.isin(values, likely) & ~np.isnan(values)]
+        rest = values[np.all([values != x for x in likely], axis=0) & ~np.isnan(values)]
         if len(pd.unique(rest[:10_000])) < _FEWEST_LEVELS:
             return []
         if not (apart := [x for x in likely if _is_apart(x, int((values == x).sum()), rest)]):
