@@ -239,3 +239,9 @@ def test_a_measurement_with_the_name_of_a_unit_orders_nothing():
 def test_a_series_that_starts_late_does_not_hide_the_header(values):
     lines = ["late,y", *(f"{'n.v.' if i < 30 else y},{y}" for i, y in enumerate(values))]
     assert_array_equal(read(lines, "y")["y"], values)
+
+
+def test_rows_of_summaries_after_labels():
+    with pytest.warns(UserWarning, match="line 122, 'Mean 50.*2 more"):
+        frame = read(["n,y", *(f"b{i},{y}" for i, y in enumerate(Y)), "Mean,50", "SD,5", "Max,60"])
+    assert_array_equal(frame["y"], Y)

@@ -119,7 +119,10 @@ def _without_footer(body: list[Row], shape: Shape) -> list[Row]:
         has_values = shape.fits(row) and {"number", "date"} & set(shape.typed_kinds(row))
         return not (shape.is_clean(row) or shape.is_damaged_data(row) or has_values)
 
-    end = len(body)
+    end, labels = len(body), [row.cells[0] for row in body]
+    for i in range(max(end - _LONGEST_FOOTER, 1), end) if 0 not in shape.typed else ():
+        if _TOTAL.fullmatch(labels[i]) and labels.count(labels[i]) == 1:
+            end = min(end, i)  # a mean is followed by such rows as SD
     while end > max(len(body) - _LONGEST_FOOTER, 0) and is_footer(body[end - 1]):
         end -= 1
     return body[:end]
