@@ -13,6 +13,7 @@ _SPELLINGS = [
         rf"{_PART}[-/:._ ]{_RECENT}",  # Q4 2020
         rf"(?P<number>[1-4])(?P<unit>[qh]){_GAP}{_RECENT}",  # 4Q2020
         rf"(?P<number>0?[1-9]|1[0-2])[-/]{_RECENT}",  # 12/2020
+        rf"{_RECENT}:(?P<number>0[1-9]|1[0-2])",  # 2020:12
         rf"{_RECENT}{_GAP}(?P<month>{'|'.join(MONTH_NAMES)})[a-z]*",  # 2020 DEC
     )
 ]

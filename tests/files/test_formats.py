@@ -293,3 +293,17 @@ def test_a_stream_far_over_the_limit_is_refused_early(monkeypatch):
     with pytest.raises(ValueError, match="more than the limit"):
         read_series(io.BytesIO(lzma.compress(b"1\n" * (30 << 20), preset=0)))
     assert len(sizes) << 15 < 1 << 18
+
+
+def test_codes_in_single_precision(tmp_path):
+    np.save(tmp_path / "a.npy", np.where(np.arange(200) == 5, -99.99, X[:, 0]).astype("f4"))
+    with pytest.warns(UserWarning, match=r"--na-values -99\.99\)"):
+        read_series(tmp_path / "a.npy")
+    assert np.flatnonzero(read_series(tmp_path / "a.npy", na_values=-99.99).isna()) == [5]
+
+
+def test_dates_that_a_spreadsheet_converted_in_part(tmp_path):
+    days = [datetime.date(2024, i, 1) if i < 13 else f"{i}/01/2024" for i in range(1, 31)]
+    write_sheets(tmp_path / "a.xlsx", Data=[["day", "y"], *zip(days, X[:30, 0], strict=True)])
+    with pytest.warns(UserWarning, match="mixes dates with text"):
+        read_series(tmp_path / "a.xlsx")

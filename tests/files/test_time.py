@@ -43,7 +43,7 @@ def test_the_sign_is_that_of_time(name, options, balance):
 @pytest.mark.parametrize(
     ("periods", "labels"),
     [
-        *((MONTHS, MONTHS.strftime(x)) for x in ("%YM%m", "%Y-M%m", "%m/%Y", "%Y %b")),
+        *((MONTHS, MONTHS.strftime(x)) for x in ("%YM%m", "%Y-M%m", "%m/%Y", "%Y %b", "%Y:%m")),
         (MONTHS, [f"{x.year}m{x.month}" for x in MONTHS]),
         *((QUARTERS, QUARTERS.strftime(x)) for x in ("%Y-Q%q", "Q%q %Y", "%Y:Q%q", "%qQ%Y")),
         (WEEKS, WEEKS.start_time.strftime("%G-W%V")),
@@ -58,11 +58,29 @@ def test_periods_are_time(periods, labels):
     assert_in_order(from_formula("y ~ 1", table, time="p"))
 
 
-@pytest.mark.parametrize("style", ["%b", "%B", "M%m"])
-def test_months_in_words_order_the_rows_of_a_year(style):
-    table = pd.DataFrame({"year": MONTHS.year, "part": MONTHS.strftime(style), "y": Y})
-    frame = read(table.sort_values("year", ascending=False, kind="stable"), time="year")
-    assert_in_order(OrdinalSymmetryTest(frame["y"]))
+@pytest.mark.parametrize("style", ["%m", "%b", "%B", "M%m"])
+def test_months_order_the_rows_of_a_year(style):
+    table = pd.DataFrame({"year": MONTHS.year, "month": MONTHS.strftime(style), "y": Y})
+    for ascending in ([True, False], [False, True]):
+        shuffled = table.sort_values(["year", "month"], ascending=ascending)
+        with pytest.warns(UserWarning, match="--time year"):
+            read(shuffled)
+        assert_in_order(OrdinalSymmetryTest(read(shuffled, time="year")["y"]))
+    assert_array_equal(read(table)["y"], Y)
+
+
+def test_months_that_look_like_decimals():
+    table = pd.DataFrame({"p": MONTHS.strftime("%m.%Y"), "y": Y})[::-1]
+    with pytest.warns(UserWarning, match="--time p --date-format"):
+        read(table)
+    with pytest.raises(ValueError, match="--date-format"):
+        read(table, time="p")
+    assert_array_equal(read(table, time="p", date_format="%m.%Y")["y"], Y)
+
+
+def test_a_stated_format_does_not_settle_the_century():
+    with pytest.raises(ValueError, match=r"line 3.*century"):
+        read("date,y\nDec-68,1\nJan-69,2", date_format="%b-%y")
 
 
 def test_quarters_of_two_digit_years_are_named():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordpat._errors import import_optional
+from ordpat._errors import import_optional, warn
 from ordpat.files.bytes.source import Bytes, stream
 from ordpat.files.cells import spelling
 from ordpat.files.cells.scanning import UnusualBodyError
@@ -54,11 +54,22 @@ def _has_number(row: list[Any]) -> bool:
 
 
 def _sheet_frame(rows: Cells, wanted: Selection, options: Options) -> pd.DataFrame:
+    _warn_of_half_converted_dates(rows)
     is_long = len(rows) - options.skip_rows > _HEAD + _PROBES + _TAIL
     if is_long and not needs_text(options, len(rows), len(rows[0])):
         with contextlib.suppress(UnusualBodyError):
             return table_frame(*_sampled_table(rows, options), wanted, options)
     return read_rows(_as_text(rows, options), wanted, options)
+
+
+def _warn_of_half_converted_dates(rows: Cells) -> None:
+    for cells in zip(*spread(rows, 60)[1:], strict=True):
+        texts = [x for x in cells if isinstance(x, str) and spelling.NUMERIC_DATE.fullmatch(x)]
+        if len(texts) > 1 and any(isinstance(x, datetime.date) for x in cells):
+            return warn(
+                f"a column mixes dates with text such as {texts[0]!r}, as where a spreadsheet took "
+                "days for months: check it, or keep the rows' order with time=False (--no-time)"
+            )
 
 
 def _texts(row: list[Any], options: Options) -> list[str]:

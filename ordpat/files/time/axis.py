@@ -14,10 +14,11 @@ from ordpat.data.stamps import hints_at_time, names_clock, names_dates, unit_in_
 from ordpat.files.cells.columns import Column
 from ordpat.files.options import Options
 from ordpat.files.selection import find
-from ordpat.files.time.calendars import finer_columns, sampled_numbers
+from ordpat.files.time.calendars import finer_keys, sampled_numbers
 from ordpat.files.time.dates import read_dates
 
 _COMPACT_DATE = r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+_MONTH_DOT_YEAR = r"(0?[1-9]|1[0-2])\.(19|20)\d\d"
 
 
 def time_columns(table: list[Column], time: str | bool | None) -> list[Column]:
@@ -84,7 +85,7 @@ def read_time(columns: list[Column], options: Options) -> pd.Index:
     if not options.time_unit:
         if column.kind != "number" or _holds_for_all(column, _COMPACT_DATE) or options.date_format:
             return read_dates(column, options.dayfirst, options.date_format)
-        if names_dates(column.name) and _may_be_packed_dates(column):
+        if _may_be_packed_dates(column):
             raise column.complain(0, "may be a date in any order: give date_format (--date-format)")
     if unit := options.time_unit or (names_clock(column.name) and unit_in_name(column.name)):
         try:
@@ -104,7 +105,9 @@ def _holds_for_all(column: Column, pattern: str, first: int = 0) -> bool:
 
 def _may_be_packed_dates(column: Column) -> bool:
     """Such as 31012024 or 1.2024, which would sort wrongly as numbers."""
-    if _holds_for_all(column, r"(?=.{6})([0-3]?\d[0-3]\d(19|20)?\d\d|\d\d?\.(19|20)\d\d)", 1):
+    if not names_dates(column.name):
+        return _holds_for_all(column, _MONTH_DOT_YEAR)
+    if _holds_for_all(column, rf"(?=.{{6}})([0-3]?\d[0-3]\d(19|20)?\d\d|{_MONTH_DOT_YEAR})", 1):
         return True
     return not (runs_one_way(pd.Index(column.numbers)) or {6, 8}.isdisjoint(map(len, column.cells)))
 
@@ -118,17 +121,19 @@ def warn_of_unused_time(columns: list[Column]) -> None:
         if column.kind == "clock":
             is_doubtful = stamps.runs_backward(pd.Index([x.zfill(5) for x in sample]))
             more = " --date-format %H:%M"
-        elif column.kind != "number":
+        elif column.kind != "number" or _holds_for_all(column, _MONTH_DOT_YEAR):
             is_doubtful = stamps.may_be_time(name, pd.Index(sample))
             fault, more = f"cannot be read ({sample[0]!r})", " --date-format FORMAT"
         elif not is_suspect or not stamps.may_be_time(name, sampled_numbers(column)):
             continue
         else:
-            parts = [sampled_numbers(x) for x in (column, *finer_columns(column, columns))]
-            is_doubtful = stamps.runs_backward(pd.MultiIndex.from_arrays(parts).dropna())
-            if not is_doubtful and stamps.names_time(name):
-                is_doubtful = is_unsorted_clock(pd.Series(column.numbers, name=name))
-                fault = "is out of order"
+            finer = finer_keys(column, columns, is_sampled=True)
+            keys = pd.MultiIndex.from_arrays([sampled_numbers(column), *finer]).dropna()
+            if finer and keys.is_monotonic_increasing:
+                return
+            if not (is_doubtful := stamps.runs_backward(keys)):
+                clock = pd.Series(column.numbers if stamps.names_time(name) else [], name=name)
+                is_doubtful, fault = bool(finer) or is_unsorted_clock(clock), "is out of order"
         if is_doubtful:
             return warn(
                 f"column {name!r} looks like time and {fault}, yet the rows are taken as they are: "

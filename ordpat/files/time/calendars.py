@@ -1,10 +1,13 @@
-"""Time that is spread over several columns of numbers: year, month, day and so on."""
+"""Time that is spread over several columns: year, month, day and so on."""
 
 import re
 from itertools import takewhile
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ordpat.data.periods import first_day, period_unit
 from ordpat.files.cells import spelling
 from ordpat.files.cells.columns import Column
 
@@ -19,7 +22,19 @@ def sampled_numbers(column: Column) -> pd.Index:
     return pd.Index(pd.to_numeric(texts, errors="coerce"))
 
 
-def finer_columns(coarse: Column, columns: list[Column]) -> list[Column]:
+def finer_keys(coarse: Column, columns: list[Column], is_sampled: bool) -> list[Any]:
+    """What orders the rows within a year or a date: numbers, or words such as Jan, M01 and Q4."""
+    if numeric := _finer_columns(coarse, columns):
+        return [sampled_numbers(x) if is_sampled else x.numbers for x in numeric]
+    for column in columns:
+        if column.kind == "text" and period_unit(f"{coarse.sample[0]} {column.sample[0]}"):
+            cells = column.sample if is_sampled else column.cells
+            if all(days := [first_day(f"2004 {x}") for x in cells]):  # a year with a week 53
+                return [np.array(days, "M8[s]")]
+    return []
+
+
+def _finer_columns(coarse: Column, columns: list[Column]) -> list[Column]:
     """Those that go on where a year or a date leaves off, with no unit left out.
 
     A name alone is not enough: hr may be a heart rate, min a minimum and mm rain.

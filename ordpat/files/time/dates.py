@@ -17,8 +17,8 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?"
 _ZONE = re.compile(r":\d\d[\d.,]* ?(Z|UTC|GMT|[+-]\d\d:?(\d\d)?)$")
 _TWELVE_HOURS = ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p")
 _NOT_A_DATE = (
-    "is not a date like the others: correct it, give date_format (--date-format), or keep the "
-    "order of the file with time=False (--no-time)"
+    "is not a date whose meaning is certain: correct it, give date_format (--date-format), or keep "
+    "the order of the file with time=False (--no-time)"
 )
 
 
@@ -70,7 +70,8 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
         raise ValueError("some time stamps have a time zone and some do not: write all alike")
     if date_format is not None:
         dates = _convert(column.cells, is_zoned, date_format)
-        return _checked(column, dates, f"does not match {date_format!r}")
+        dates = _checked(column, dates, f"does not match {date_format!r}")
+        return _in_one_century(column, dates) if "%y" in date_format else dates
     if all(re.fullmatch(r"\d{8}", text) for text in examples):
         return _checked(column, _convert(column.cells, False, "%Y%m%d"), _NOT_A_DATE)
 
@@ -96,20 +97,21 @@ def read_dates(column: Column, dayfirst: bool | None, date_format: str | None) -
                 "first: say dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst), or give "
                 "date_format (--date-format)",
             )
-    jumps = np.abs(valid[0][1:] - valid[0][:-1]) > pd.Timedelta(days=50 * 365)
-    if short_years and jumps.any():
-        raise column.complain(
-            int(jumps.argmax()) + 1,
-            "has a two-digit year whose century is in doubt: save the file with four-digit years",
-        )
-    return valid[0]
+    return _in_one_century(column, valid[0]) if short_years else valid[0]
+
+
+def _in_one_century(column: Column, dates: pd.Index) -> pd.Index:
+    if (jumps := np.abs(dates[1:] - dates[:-1]) > pd.Timedelta(days=50 * 365)).any():
+        problem = "has a two-digit year whose century is in doubt: save it with four-digit years"
+        raise column.complain(int(jumps.argmax()) + 1, problem)
+    return dates
 
 
 def _is_complete_date(text: str) -> bool:
     """Without a year, as in "Jan 5", a parser would make one up."""
     numbers = re.findall(r"\d+", spelling.CLOCK.sub("", text))
     has_year = len(numbers) > 1 or any(len(number) >= 4 for number in numbers)
-    return spelling.kind(text) == "date" and has_year
+    return spelling.kind(text) == "date" and (has_year or bool(period_unit(text)))
 
 
 def _rearranged(letters: Array, part: re.Match[str], order: str) -> Any:

@@ -7,10 +7,9 @@ import pandas as pd
 
 from ordpat._typing import Array
 from ordpat.data.ordering import Indexer, time_order
-from ordpat.data.periods import first_day, period_unit
 from ordpat.files.cells.columns import Column
 from ordpat.files.time.axis import runs_one_way
-from ordpat.files.time.calendars import finer_columns
+from ordpat.files.time.calendars import finer_keys
 
 
 def row_order(
@@ -23,21 +22,12 @@ def row_order(
     if index.is_unique:
         return *time_order(index), False
     stamps = pd.factorize(index, sort=True)[0]
-    finer = [column.numbers for column in finer_columns(time, others)]
-    finer = finer or [x for column in others if (x := _parts_of_years(column, time))][:1]
+    finer = finer_keys(time, others, is_sampled=False)
     if finer and pd.MultiIndex.from_arrays([stamps, *finer]).is_unique:
         return *time_order(pd.Index(np.lexsort([*reversed(finer), stamps]).argsort())), True
     if not runs_one_way(index) or _is_long_table(index, stamps, others):
         return None, (), False
     return *time_order(index, may_repeat=True), True
-
-
-def _parts_of_years(column: Column, years: Column) -> list[int]:
-    """Such as Jan, M01 or Q4, as days. Empty for any other column."""
-    if column.kind != "text" or not period_unit(f"{years.sample[0]} {column.sample[0]}"):
-        return []
-    days = [first_day(f"2004 {cell}") for cell in column.cells]  # a year with a week 53
-    return [day.toordinal() for day in days if day] if all(days) else []
 
 
 def _is_long_table(index: pd.Index, stamps: Array, others: list[Column]) -> bool:
