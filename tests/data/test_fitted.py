@@ -153,6 +153,7 @@ def test_a_subset():
     for subset, nobs in ((rows % 10 != 9, 420), (rows % 3 == 1, 198), (rows >= 100, 498)):
         assert OrdinalSymmetryTest(smf.ols("y ~ x", data, subset).fit()).fit().nobs == nobs
     dated = smf.ols("y ~ x", data.set_index(pd.date_range("2020", periods=600)), rows % 10 != 9)
-    text = " ".join(str(OrdinalSymmetryTest(dated.fit()).fit().summary()).split())
+    with pytest.warns(UserWarning, match="give max_gap"):
+        text = " ".join(str(OrdinalSymmetryTest(dated.fit()).fit().summary()).split())
     assert "not taken as gaps: 59" in text
     assert OrdinalSymmetryTest(dated.fit(), max_gap="1D").fit().nobs == 420

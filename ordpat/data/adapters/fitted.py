@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordpat._errors import warn
 from ordpat._typing import Array
 from ordpat.data.adapters import arrays, frames
 from ordpat.data.recording import Axes, Recording, Stamps
@@ -13,6 +14,7 @@ from ordpat.data.residuals import RESIDUALS_NOTE, warn_of_broken_ties
 from ordpat.data.timeaxis import TimeAxis
 
 _SPARSEST = 100  # rows for each one kept; sparser integers are no row numbers
+_MOST_HOLIDAYS = 0.075  # of the days; more vacant stamps than that get a warning
 _LEFT_OUT = (
     "Rows that the numbers in the index skip, as after subset=, were taken as missing: {:,}. If "
     "they are no gaps in time, fit the model after reset_index(drop=True)."
@@ -115,6 +117,8 @@ def _with_rows_left_out(
     if time.is_time:  # whose vacancies may as well be holidays
         places = time.grid_places()
         vacant = 0 if places is None else places[-1] + 1 - count
+        if vacant > _MOST_HOLIDAYS * (count + vacant):
+            warn(_VACANT.format(vacant))
         return rows, index, [_VACANT.format(vacant)] * bool(vacant > 0)
     if known.dtype.kind not in "iu" or known.hasnans:
         return rows, index, []
