@@ -8,6 +8,7 @@ from ordpat._typing import Array
 from ordpat.core.batch import Chunk
 from ordpat.core.jit import compiled
 from ordpat.core.scores.encoding import States, closed_up, encode, series_offsets
+from ordpat.core.scores.gaps import breaks_within
 from ordpat.core.scores.samples import scaled_samples
 
 # Sums this close, relative to their terms, differ only by rounding, as 0.1 + 0.2 and 0.3 do.
@@ -46,9 +47,11 @@ def _coarse_grained(chunk: Chunk, width: int) -> Chunk:
 
 def _piece_ends(chunk: Chunk, offsets: Array) -> Array:
     """Of the trials, and of the stretches between gaps."""
-    ends = []
-    for offset, start, stop in zip(offsets, chunk.starts, chunk.stops, strict=False):
-        first, last = chunk.breaks.searchsorted([start + 1, stop])
+    ends, each = (
+        [],
+        zip(offsets[:-1], chunk.starts, chunk.stops, *breaks_within(chunk), strict=True),
+    )
+    for offset, start, stop, first, last in each:
         trials = offset + (stop - start) * np.arange(chunk.values.shape[1])
         ends.append(np.add.outer(trials, np.append(chunk.breaks[first:last], stop) - start).ravel())
     return np.concatenate(ends)

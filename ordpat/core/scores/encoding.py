@@ -9,6 +9,7 @@ from ordpat._typing import Array
 from ordpat.core.batch import Chunk
 from ordpat.core.jit import compiled
 from ordpat.core.patterns import StateTable, state_table
+from ordpat.core.scores.gaps import breaks_within
 from ordpat.core.sparse import combine_rows
 
 _BLOCK = 2048  # patterns compared at a time, so that the passes over them stay in the L1 cache
@@ -92,7 +93,7 @@ def encode(
     if close_up and nmissing.any():
         return replace(encode(closed_up(chunk), order, delay, False), all_missing=all_missing)
     if len(chunk.breaks):
-        inside = chunk.breaks.searchsorted([chunk.starts + 1, chunk.stops])
+        inside = breaks_within(chunk)
         _skip_gaps(states, spans, values.shape[1], chunk.breaks, inside, reach, table.skipped)
         tally = tally_states(states, offsets, table.skipped + 1)
     return States(delay, reach, states, offsets, tally, table, chunk, all_missing)
@@ -117,8 +118,7 @@ def tally_states(states: Array, offsets: Array, nstates: int) -> Array:
 def closed_up(chunk: Chunk) -> Chunk:
     """The same series without their missing values, end to end; gaps and trial ends stay breaks."""
     pieces, lengths = [], []
-    for channel, start, stop in zip(chunk.channels, chunk.starts, chunk.stops, strict=True):
-        first, last = chunk.breaks.searchsorted([start + 1, stop])
+    for channel, start, stop, first, last in zip(*chunk.spans, *breaks_within(chunk), strict=True):
         kept = [
             piece[~np.isnan(piece)]
             for trial in chunk.values[channel, :, start:stop]
