@@ -49,9 +49,9 @@ def concat(
 
     Notes
     -----
-    Times are converted to the unit or the zone of the first recording, and labels that differ only
-    by rounding are one label. Labels that differ only in type, such as ``1`` and ``"1"``, are
-    refused, since they would count one subject or channel as two.
+    Dimensions are matched by name. Times are converted to the unit or the zone of the first
+    recording, and labels that differ only by rounding are one label. Labels that differ only in
+    type, such as ``1`` and ``"1"``, are refused: they would count one subject or channel as two.
 
     Examples
     --------
