@@ -16,6 +16,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import ordpat
+from ordpat.core.tasks import counting
 from validation import pages, reading
 from validation.timing import Work, duration, elapsed, peak_memory, race
 
@@ -179,6 +180,16 @@ def against_peers(x: np.ndarray) -> Iterator[list[str]]:
     )
 
 
+def _unguarded(work: Work) -> Work:
+    def run() -> None:
+        finders = counting.find_drift, counting.find_cycles
+        counting.find_drift, counting.find_cycles = lambda chunk: False, lambda *_: ()
+        work()
+        counting.find_drift, counting.find_cycles = finders
+
+    return run
+
+
 def against_itself(x: np.ndarray) -> Iterator[list[str]]:
     def row(work: str, slow: Work, base: str, fast: Work, most: float | None) -> list[str]:
         a, b = race(slow, fast, seconds=2)
@@ -206,6 +217,12 @@ def against_itself(x: np.ndarray) -> Iterator[list[str]]:
     ):
         large, small = (partial(test, x[:n], **options(n)) for n in (MILLION, MILLION // 10))
         yield row(f"test, {name}, n = 1e6", large, "n = 1e5; quadratic is 100x", small, None)
+    for name, work in (
+        ("default test, n = 1000", partial(test, x[:1000])),
+        ("default test", partial(test, x)),
+        ("default test, the batch", partial(batch, "hac")),
+    ):
+        yield row(name, work, "without looking for drift and cycles", _unguarded(work), 1.1)
     shocks, plain = (partial(test, x, method="omnibus", shocks=flag) for flag in (True, False))
     yield row("omnibus test with shocks", shocks, "without", plain, 2)
     table = pd.DataFrame({"y": np.exp(x[:400_000]), "g": np.arange(400_000) // 200})
