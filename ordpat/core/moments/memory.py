@@ -22,12 +22,14 @@ _TERMS_A_MEMORY = 0.1  # at most this many terms for each stretch of tau scores
 _SHIFT = 0.04  # by which quiet terms may shift a squared norm, in its standard deviations
 _MOST_SHORTFALL = 0.9  # beyond it the prediction is mostly noise
 _CLEAR = 3  # standard errors by which lags must show memory
-_USUAL_LAGS, _SCORES_A_LAG = 2048, 64  # the lags looked at grow with only the longest series
+_LONGEST_HALF = 1 << 14  # of a long series, this much of each half is read, or a 32nd of all
+_USUAL_LAGS = 2048  # or a 64th of a long series, and at most half of what is read
+_RHYTHM_SPREAD = 2.5  # a damped wave's errors are alike over this many times its sum of squares
 
 
 def halves(times: Array) -> tuple[Array, Array]:
     """The times to take from each half: all or, in a long series, its middle."""
-    length = min(len(times) // 2, 2 * max(_USUAL_LAGS, len(times) // _SCORES_A_LAG))
+    length = min(len(times) // 2, max(_LONGEST_HALF, len(times) // 32))
     start = (len(times) // 2 - length) // 2
     return times[start : start + length], times[::-1][start : start + length]
 
@@ -49,7 +51,8 @@ class Autocovariances:
         that a reversal of time only exchanges them. ``together`` judges the reach of all as one.
         """
         signs = np.stack([early, late], axis=1, dtype=np.float32)
-        length, lags = signs.shape[-1], signs.shape[-1] // 2
+        length = signs.shape[-1]
+        lags = min(length // 2, max(_USUAL_LAGS, nobs // 64))
         size = fft.next_fast_len(length + lags, real=True)
         signs -= signs.mean(axis=-1, keepdims=True)
         spectrum, copies = fft.rfft(signs, size), _copies(signs) if together else None
@@ -124,20 +127,22 @@ def _copies(signs: Array) -> float:
 
 
 def _trimmed(covariances: Array, products: Array, copies: float | None) -> Array:
-    """Zero from one octave of lags after the last that shows memory: the rest is only noise.
+    """Zero from two octaves of lags after the last that shows memory: the rest is only noise.
 
     If none reaches an octave, the halves' estimates in it are independent, with mean zero and a
     variance of the sum of the earlier squared autocovariances over the number of ``products``.
+    Under a rhythm the errors of neighbouring lags are alike, and add up.
     Given their `_copies`, the series are judged together.
     """
     starts = 2 ** np.arange((len(products) - 1).bit_length())
     squares = covariances[:, 0] * covariances[:, 1]
     shared = np.add.reduceat(squares, starts, axis=1)
     earlier = squares[:, :1] + 2 * np.maximum(shared.cumsum(axis=1) - shared, 0)
-    variance = earlier**2 * np.add.reduceat(products**-2, starts)
+    alike = 1 + _RHYTHM_SPREAD * (earlier / np.maximum(squares[:, :1], ROUNDING) - 1)
+    variance = earlier**2 * np.clip(alike, 1, starts) * np.add.reduceat(products**-2, starts)
     if copies is not None:
         shared, variance = (x.sum(axis=0, keepdims=True) for x in (shared, copies * variance))
-    reach = 4 * np.max(starts * (shared**2 > _CLEAR**2 * variance), axis=1, initial=1)
+    reach = 8 * np.max(starts * (shared**2 > _CLEAR**2 * variance), axis=1, initial=1)
     return covariances * (np.arange(len(products)) < reach[:, None, None])
 
 
