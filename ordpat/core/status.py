@@ -33,10 +33,11 @@ REASONS = {
         "its two channels always move together, or always oppositely: one is a copy of the other. "
         "Leave one out"
     ),
+    "no partner": "none of the channels that it is paired with can be tested. Check their status",
 }
 STATUS_NAMES = np.array(list(REASONS))
 OK, ALL_MISSING, TOO_FEW, CONSTANT, MONOTONE, NO_VARIATION, TOO_WIDE = range(7)
-ABSENT, NOT_ESTIMABLE, DUPLICATE = range(7, 10)
+ABSENT, NOT_ESTIMABLE, DUPLICATE, NO_PARTNER = range(7, 11)
 
 
 def screen(with_ties: States, nobs: Array) -> Array:

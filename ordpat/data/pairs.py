@@ -16,12 +16,16 @@ from ordpat.data.sample import Sample
 
 PAIR, ENDS = "pair", ("first", "second")
 _NAMED_AXES: dict[Any, int] = {"index": 0, "columns": 1, "epoch": 0}  # of pandas and MNE
+NEEDS_PAIRS = (
+    "needs results labelled by both first and second: use LeadLagTest's fit(by='pair'), and select "
+    "with lists, as sel(first=['a'])"
+)
 _BYTES_A_PAIR = 200  # of positions, labels and a record without its coefficients
 _FEWER_PAIRS = "list the pairs wanted with pairs=, and check that axis or dim names time"
 _ONE_CHANNEL = (
     "a lead needs two or more channels, and there is one: pass a table with several columns or an "
-    "array of channels, or use a formula such as 'a + b ~ 1'. For one series, use "
-    "OrdinalSymmetryTest"
+    "array of channels, or use a formula such as 'a + b ~ 1'. Groups are not channels, so pivot a "
+    "long table first. For one series, use OrdinalSymmetryTest"
 )
 
 

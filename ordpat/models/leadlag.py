@@ -125,7 +125,7 @@ class LeadLagTest(Model):
         by : {"pair", "channel", "all"}, default "pair"
             A result for each pair; for each channel, of its mean lead over its partners; or one
             for the whole recording, of the mean squared lead less its noise. The last two leave
-            out a channel that cannot be tested or that copies an earlier one.
+            out a channel that cannot be tested or that copies another.
         $workers, $progress
 
         Returns

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ordpat.core import cautions
+from ordpat.core.moments.cosine import FEWEST_TERMS
 from ordpat.data.pairs import ENDS
 from ordpat.records import Records
 from ordpat.report import wording
@@ -12,6 +14,14 @@ from ordpat.report.formatting import label_text
 NO_CAUSE = (
     "A lead is no cause. Its sign turns with the polarity of a channel, and with a lag of over "
     "half a cycle."
+)
+UNLIKE_CHANNELS = (
+    "The recordings differ in their usable channels, and each result is a mean over its own: to "
+    "compare them, give all the same channels."
+)
+_FEW_TERMS = (
+    "the recording holds few independent stretches of its rhythms (df is {}), so small p-values "
+    "are a little too small: use a longer one"
 )
 
 
@@ -42,7 +52,7 @@ _WORDS = {
         "and falls, one delay later.",
     ),
     "all": Words(
-        "the reversibility of the whole recording",
+        "the irreversibility of the whole recording",
         "mean squared lead",
         "no channel leads another (as in any reversible recording)",
         "some channel does, so the recording as a whole is irreversible",
@@ -86,7 +96,7 @@ def finding(records: Records, test: int) -> str:
         name: label_text(layout.flat_index.get_level_values(name)[test]) for name in layout.levels
     }
     if records.settings["by"] == "pair":
-        names = [labels.pop(end, "") or records.options[end] for end in ENDS]
+        names = [labels.pop(end, "") or records.options.get(end, end) for end in ENDS]
         leader, follower = map(_as_channel, names if is_ahead else names[::-1])
         text = f"{leader} leads {follower}"
     else:
@@ -109,6 +119,15 @@ def left_out(records: Records) -> str:
     if not counts.any():
         return ""
     return (
-        f"{'up to ' * (len(counts) > 1)}{counts.max():,} of the channels could not be tested or "
+        f"{'at most ' * (len(counts) > 1)}{counts.max():,} of the channels could not be tested or "
         "copied another, and took no part. fit(by='channel').status says which, and why"
     )
+
+
+def few_terms(records: Records) -> str:
+    applies = records.is_tested & (records["terms"] == FEWEST_TERMS)
+    applies &= ~cautions.is_short(records["nobs"], records.settings["order"])
+    if records.settings["by"] == "all" or not applies.any():
+        return ""
+    where = f"for {applies.sum():,} of {records.exists.sum():,} results " * (len(applies) > 1)
+    return where + _FEW_TERMS.format(FEWEST_TERMS)

@@ -250,6 +250,8 @@ def test_too_quiet_terms_are_scaled_up():
     x = np.sin(np.arange(1000) * np.array([[0.6], [0.6005]])) + 0.2 * noise
     pair, channel, whole = (fit(x, by) for by in LEVELS)
     assert pair.df == whole.df == 4
+    assert "short" in pair.cautions[0]
+    assert "few independent" in " ".join(str(pair.summary()).split())
     assert pair.std_err > 1.1 * t_test(scores(*x), 4)[1]
     # For two channels, the three levels are one test.
     assert_allclose([*channel.pvalue, whole.pvalue], pair.pvalue[0], rtol=1e-4)

@@ -152,6 +152,17 @@ def test_bad_channels_do_not_spoil_the_others(missing):
     assert "4 of the channels" in res.summary().as_text()
 
 
+def test_a_dropout_does_not_hide_a_copy():
+    both = FRAME.assign(copy=FRAME["Pz"])
+    both.iloc[5, 0] = np.nan
+    with pytest.warns(InfeasibleTestWarning):
+        assert LeadLagTest(both).fit().status["Pz", "copy"] == "duplicate"
+        res = LeadLagTest(both).fit("channel")
+        alone = LeadLagTest(both, pairs=[("Pz", "Cz"), ("copy", "Fz")]).fit("channel")
+    assert res.status["Pz"] == "duplicate" and alone.status["Cz"] == "no partner"
+    assert_allclose(numbers(res)[[4, 1, 2, 3]], plain(by="channel"), rtol=1e-5)
+
+
 @pytest.mark.parametrize(
     ("data", "reason"),
     [
@@ -181,6 +192,7 @@ def test_a_pair_has_the_cautions_of_both_its_channels():
     res = LeadLagTest(humming).fit()
     assert ["cycle" in words for words in res.cautions] == ["Oz" in x for x in res.cautions.index]
     assert "20 Hz" in " ".join(LeadLagTest(humming).fit("all").summary().as_text().split())
+    assert LeadLagTest((FRAME + 1).cumsum()).fit("all").cautions == ""
     assert "short" in LeadLagTest(FRAME[:60]).fit("all").cautions
 
 

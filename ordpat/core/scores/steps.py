@@ -20,6 +20,7 @@ SKIPPED = state_table(ORDER).skipped
 EARLY, LATE = np.sign(np.diff(np.pad(state_table(ORDER).levels, [(0, 1), (0, 0)]))).T
 PRESENT = (np.arange(SKIPPED + 1) < SKIPPED).astype(np.int8)
 
+_GLIMPSE = 256  # times at which all channels are compared, before the few alike ones are in full
 _BITS, _STATES_A_WORD = 4, 16
 
 
@@ -67,11 +68,24 @@ def alike_rows(rows: Array) -> Array:
     return np.array([seen.setdefault(row.tobytes(), i) for i, row in enumerate(rows)])
 
 
-def originals(codes: Array) -> Array:
-    """For each channel, the first whose steps are the same throughout, or opposite throughout."""
-    steps = np.array([np.take(3 * EARLY + LATE, own) for own in codes])
-    polarity = np.sign(steps[np.arange(len(steps)), (steps != 0).argmax(axis=1)])
-    return alike_rows(steps * polarity[:, None])
+def copies(codes: Array) -> Array:
+    """Whether two channels' steps are the same throughout, or opposite throughout, at the times
+    that both have. Those must hold most of the steps of one of them.
+    """
+    is_alike = _are_alike(codes[:, :: codes.shape[1] // _GLIMPSE + 1])[0]
+    suspects = np.flatnonzero(is_alike.sum(axis=1) > 1)
+    is_alike, moves = _are_alike(codes[suspects])
+    found = np.zeros((len(codes), len(codes)), bool)
+    own = moves.diagonal()
+    found[np.ix_(suspects, suspects)] = is_alike & (2 * moves > np.minimum.outer(own, own))
+    return found
+
+
+def _are_alike(codes: Array) -> tuple[Array, Array]:
+    """And how many steps each channel takes while each other is present."""
+    early, present = (table.astype(np.float64).take(codes) for table in (EARLY, PRESENT))
+    moves = np.abs(early) @ present.T
+    return (np.abs(early @ early.T) == moves) & (moves == moves.T), moves
 
 
 def cohorts(is_present: Array, pairs: Array) -> Iterator[tuple[Array, Array, Array]]:

@@ -46,8 +46,9 @@ class Channels:
         return cls(codes, records, delay)
 
     def without_copies(self) -> "Channels":
-        """A channel that repeats an earlier one would count twice in a mean over channels."""
-        is_copy = steps.originals(self.codes) < np.arange(len(self.codes))
+        """A copy would count twice in a mean over channels. The fuller of two stays."""
+        rank = np.argsort(np.argsort(-self.records["nobs"], kind="stable"))
+        is_copy = (steps.copies(self.codes) & (rank < rank[:, None])).any(axis=1)
         rule_out(self.records, is_copy, status.DUPLICATE)
         self.codes[is_copy] = SKIPPED
         return self
@@ -72,7 +73,8 @@ class Channels:
             worst = members[tests, own[names[0]][members].argmax(axis=1)]
             for name in names:
                 out[name] = own[name][worst]
-        out[cautions.FIELD] = np.bitwise_or.reduce(own[cautions.FIELD][members], axis=1)
+        flags = np.bitwise_or.reduce(own[cautions.FIELD][members], axis=1)
+        out[cautions.FIELD] = flags & ~cautions.DRIFT  # which moves both products of a score alike
         reasons = own["status"][members]
         out["status"] = reasons[tests, (reasons != status.OK).argmax(axis=1)]
 

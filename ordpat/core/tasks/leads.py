@@ -12,7 +12,7 @@ from ordpat._typing import Array
 from ordpat.core import cautions, status
 from ordpat.core.batch import Chunk
 from ordpat.core.inference.rotation import t_tests
-from ordpat.core.moments.cosine import block_edges, cosine_terms, transform
+from ordpat.core.moments.cosine import FEWEST_TERMS, block_edges, cosine_terms, transform
 from ordpat.core.moments.memory import Autocovariances, Memory, halves
 from ordpat.core.scores import steps
 from ordpat.core.scores.steps import EARLY, LATE, PRESENT, TWICE_THE_SCORE
@@ -47,7 +47,8 @@ class LeadTask:
         self._estimate(chunk, delay, out)
         rule_out(out, out["nobs"] < status.MIN_PATTERNS, status.TOO_FEW)
         rule_out(out, np.isnan(out["pvalue"]), status.NO_VARIATION)
-        add_caution(out, cautions.is_short(out["nobs"], steps.ORDER), cautions.SHORT)
+        is_short = cautions.is_short(out["nobs"], steps.ORDER) & (out["status"] == status.OK)
+        add_caution(out, is_short, cautions.SHORT)
         blank_failures(out, *_ESTIMATES)
 
     def _estimate(self, chunk: Chunk, delay: int, out: Array) -> None:
@@ -83,8 +84,8 @@ def _test_pairs(channels: Channels, all_pairs: Array, out: Array) -> None:
             sums, memory = packed.block_sums(pairs[tile]), signs.of_pairs(pairs[tile])
             _t_tests(sums, edges, memory, out, usable[chosen[tile]])
     if (is_still := np.isnan(out["pvalue"])).any():
-        first, second = steps.originals(channels.codes)[all_pairs].T
-        rule_out(out, is_still & (first == second), status.DUPLICATE)
+        is_copy = steps.copies(channels.codes)[tuple(all_pairs.T)]
+        rule_out(out, is_still & is_copy, status.DUPLICATE)
 
 
 class ChannelLeads(LeadTask):
@@ -95,6 +96,8 @@ class ChannelLeads(LeadTask):
         channels.describe(np.arange(len(out))[:, None], out)
         tables = EARLY, LATE, PRESENT
         signs = np.array([[np.take(table, own) for own in channels.codes] for table in tables])
+        usable = self.pairs[channels.are_usable(self.pairs)]
+        rule_out(out, np.bincount(usable.ravel(), minlength=len(out)) == 0, status.NO_PARTNER)
         totals = signs.sum(axis=1, keepdims=True, dtype=np.int32)
         for tile in tiles_of(len(out), signs.shape[-1]):
             early, late, is_present = own = signs[:, tile]
@@ -142,6 +145,7 @@ def _t_tests(doubled_sums: Array, edges: Array, memory: Memory, out: Array, test
     out["estimate"][tests] = doubled_sums.sum(axis=1, dtype=np.float64) / (2 * nobs)
     out["std_err"][tests] = np.sqrt((stacked[:, 1:] ** 2).sum(axis=1) / (terms * nobs))
     out["statistic"][tests], out["pvalue"][tests] = statistic[:, 0], pvalue[:, 0]
+    out[cautions.FIELD][tests] |= cautions.SHORT * (terms == FEWEST_TERMS)
     out["terms"][tests], out["coefficients"][tests, : most + 1, 0] = terms, stacked
 
 

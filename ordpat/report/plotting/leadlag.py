@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordpat._typing import Array
-from ordpat.data.pairs import ENDS, channel_codes, pair_axis
+from ordpat.data.pairs import ENDS, NEEDS_PAIRS, channel_codes, pair_axis
 from ordpat.report.display import Display
 from ordpat.report.formatting import label_text
 from ordpat.report.plotting import head, style
@@ -113,7 +113,7 @@ def _panels(display: Display, kind: str, ax: Any) -> tuple[pd.Index, list[Panel]
     """The channels, and their squares for each combination of the other labels."""
     layout = display.records.layout
     if pair_axis(layout) is None:
-        raise ValueError(f"kind={kind!r} needs pairs of channels: use LeadLagTest's fit(by='pair')")
+        raise ValueError(f"kind={kind!r} {NEEDS_PAIRS}")
     channels, subject = channel_codes(layout.flat_index)[0], style.subject_level(layout)
     panels: list[Panel] = []
     for part in split(display):

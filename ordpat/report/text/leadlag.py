@@ -25,6 +25,7 @@ def of_leads(display: Display) -> TextSummary:
             "estimate" if is_whole else "lead": (display.values, fine),
             "std err": (records["std_err"], fine),
             "ratio" if is_whole else "t": (records["statistic"], styled(".2f")),
+            "df": (np.where(records.is_tested, records["terms"], np.nan), styled(".0f")),
         }
         details = [parts.test_listing(records, columns, display.adjusted)]
     else:
@@ -32,8 +33,8 @@ def of_leads(display: Display) -> TextSummary:
     head = parts.side_by_side(f"Test of {words.topic}", parts.setting_facts(records), facts)
     paragraphs = [*parts.hypotheses(words.null, words.alternative), _verdict(display)]
     paragraphs += [words.meaning, leadwords.NO_CAUSE]
-    left_out = [sentence(text) for text in [leadwords.left_out(records)] if text]
-    return parts.assemble([head, *details], paragraphs, left_out + notes(records))
+    own = map(sentence, filter(None, [leadwords.left_out(records), leadwords.few_terms(records)]))
+    return parts.assemble([head, *details], paragraphs, [*own, *notes(records)])
 
 
 def _facts(display: Display, fine: parts.Writer) -> parts.Facts:
