@@ -1,9 +1,10 @@
 """The results of a test of leads and lags."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy import special
@@ -11,19 +12,16 @@ from scipy import special
 from ordpat import _checks
 from ordpat._docs import documented
 from ordpat._errors import InfeasibleTestWarning
-from ordpat._typing import Array, Floats, Integers, Interval, Seed, Table
+from ordpat._typing import Array, Floats, Integers, Interval, Seed
 from ordpat.core.inference import squarednorm
-from ordpat.data.pairs import ENDS, pair_axis
 from ordpat.records import Records
 from ordpat.report import leadwords
 from ordpat.report.display import Display
 from ordpat.results import pairs, responses
-from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, PValueResults, fields
+from ordpat.results.base import FAILURES, FLAT_STRETCHES, TIE_BIAS, Column, fields
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
-
-_IN_A_MATRIX = "estimate", "std_err", "statistic", "pvalue", "pvalue_adjusted", "nobs"
 
 
 def _bound(alpha: float, upper: bool, values: Array) -> Array:
@@ -34,8 +32,18 @@ def _bound(alpha: float, upper: bool, values: Array) -> Array:
     return np.clip(estimate + (1 if upper else -1) * quantile * values["std_err"], -1, 1)
 
 
+def _channels(records: Records) -> Hashable:
+    """What the means of these results run over, as far as they tell."""
+    if "npairs" in records:
+        return int(records["npairs"].max())
+    level = records.settings.get("between")
+    if level is None or level not in records.layout.levels:
+        return None
+    return frozenset(records.layout.flat_index.get_level_values(level)[records.is_tested])
+
+
 @documented
-class LeadLagResults(PValueResults):
+class LeadLagResults(pairs.PairResults):
     """What `LeadLagTest.fit` returns. Fields take the form of the input, as in `TestResults`.
 
     For pairs, `plot` also draws ``"matrix"`` and ``"arrows"``, which go from leader to follower on
@@ -76,7 +84,6 @@ class LeadLagResults(PValueResults):
         **fields("nobs", "tie_fraction", "status", "cautions"),
     }
     _responses = responses.OF_LEADS
-    _aligned = staticmethod(pairs.aligned)
 
     @property
     def estimate(self) -> Floats:
@@ -128,48 +135,11 @@ class LeadLagResults(PValueResults):
         lower, upper = (partial(_bound, _checks.level(alpha), end) for end in (False, True))
         return self._field("lower", lower), self._field("upper", upper)
 
-    def matrix(self, of: str = "estimate", *, adjust: str | None = None, rng: Seed = None) -> Table:
-        """The results for pairs as a square, with ``first`` down and ``second`` across.
-
-        Parameters
-        ----------
-        of : {"estimate", "std_err", "statistic", "pvalue", "pvalue_adjusted", "nobs"}
-            The field to show.
-        $adjust, $rng
-
-        Returns
-        -------
-        ndarray, DataFrame or DataArray
-            In the form of the input, with any other dimensions before these two. A positive
-            estimate says that the row leads the column; the estimates' diagonal is 0. What was
-            not tested is NaN.
-        """
-        records = self._in_memory()
-        if _checks.choice(of, "of", _IN_A_MATRIX) == "pvalue_adjusted":
-            return pairs.matrix(records, self._adjusted(adjust or self._adjustment, rng), of)
-        return pairs.matrix(records, records[of], of)
-
-    def sel(self, labels: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
-        """Some of the results, chosen by label. One pair can be asked for either way round.
-
-        Parameters
-        ----------
-        labels : dict, optional
-            For labels whose names are no Python identifiers.
-        **more
-            For each name a label, which drops its dimension, or a list or a slice, which keep it.
-
-        Returns
-        -------
-        LeadLagResults
-            Their adjusted p-values allow for the selection alone.
-        """
-        wanted, records = {**(labels or {}), **more}, self._loaded or self._records
-        pair = tuple(wanted.get(end) for end in ENDS)
-        is_one = all(isinstance(end, Hashable) and not isinstance(end, slice) for end in pair)
-        if is_one and pair_axis(records.layout) is not None:
-            records = pairs.facing(records, {pair})
-        return PValueResults.sel(type(self)(records), wanted)
+    @staticmethod
+    def _aligned(parts: list[Records]) -> list[Records]:
+        if len(set(map(_channels, parts))) > 1:
+            parts = [replace(x, notes=(*x.notes, leadwords.UNLIKE_CHANNELS)) for x in parts]
+        return pairs.PairResults._aligned(parts)
 
     def _display(self, alpha: float, adjust: str, rng: Seed) -> Display:
         records = self._in_memory()
