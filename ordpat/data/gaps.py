@@ -14,6 +14,7 @@ JOIN_MARKS = ("edge", "bad boundary", "boundary", "new segment")
 # A gap shows as a long step of the stamps. A join does not, so it is kept both as nanoseconds and
 # as a row, with the number of rows last: the one outlasts slicing, and the other a shift.
 _TIMES, _ROWS = "ordpat_resumes", "ordpat_joins"
+_FIRST = "ordpat_first"  # the first samples, which tell the true start from a restarted clock
 _LONGER = 1.01  # than the shortest step, which rounding to nanoseconds cannot explain
 
 
@@ -35,6 +36,7 @@ def mark_gaps(frame: pd.DataFrame, joins: Array) -> None:
     name.attrs = {
         _TIMES: tuple(frame.index.asi8[joins].tolist()),
         _ROWS: (*joins.tolist(), len(frame)),
+        _FIRST: tuple(map(str, frame.iloc[0])),
     }
     frame.index = frame.index.rename(name)
     frame.attrs |= name.attrs
@@ -43,7 +45,20 @@ def mark_gaps(frame: pd.DataFrame, joins: Array) -> None:
 def marked_gaps(name: Hashable, attrs: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
     """What `mark_gaps` left on either; empty for any other data."""
     own = name.attrs if isinstance(name, _NameWithGaps) else attrs
-    return {key: own[key] for key in (_TIMES, _ROWS) if key in own}
+    return {key: own[key] for key in (_TIMES, _ROWS, _FIRST) if key in own}
+
+
+def gaps_of(data: pd.Series | pd.DataFrame) -> dict[Hashable, Any]:
+    """Its marks, less the joins of a slice whose clock seems to have been restarted."""
+    marks = marked_gaps(data.index.name, data.attrs)
+    if _FIRST not in marks or not marks[_TIMES] or len(data) in (0, marks[_ROWS][-1]):
+        return marks
+    if isinstance(data.index, pd.TimedeltaIndex) and data.index[0] == pd.Timedelta(0):
+        first = np.ravel(data.iloc[:1].to_numpy(object))
+        if set(marks[_FIRST]).isdisjoint(map(str, first)):
+            warn_of_lost_gaps()
+            return {_TIMES: ()}
+    return marks
 
 
 def after_gaps(

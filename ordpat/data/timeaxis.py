@@ -47,7 +47,7 @@ class TimeAxis:
     ) -> tuple["TimeAxis", Indexer, tuple[str, ...]]:
         """The axis, the indexer that puts the values in its order, and notes for the summary."""
         labels, units, indexer, notes = stamps.labels, stamps.units, None, tuple[str, ...]()
-        if labels is not None and (gaps := marked_gaps(labels.name, stamps.gaps)):
+        if labels is not None and (gaps := stamps.gaps or marked_gaps(labels.name, {})):
             name = str(stamps.name) if isinstance(stamps.name, str) else stamps.name
             labels = labels.rename(name)  # a plain name, for the results
             stamps = replace(stamps, labels=labels, name=name, gaps=gaps)

@@ -147,6 +147,19 @@ def test_gaps_that_cannot_be_placed_are_not_denied():
             assert "gap(s)" not in str(OrdinalSymmetryTest(frame).fit().summary())
 
 
+def test_a_slice_whose_clock_was_restarted():
+    def restarted(kind):
+        part = interrupted(kind).iloc[100:]
+        return part.set_axis(part.index - part.index[0])
+
+    assert OrdinalSymmetryTest(restarted("gap")["Fz"]).fit().nobs == 408
+    assert OrdinalSymmetryTest(interrupted("join")["Fz"].iloc[:412]).fit().nobs == 408
+    with pytest.warns(UserWarning, match="can no longer be placed"):
+        assert OrdinalSymmetryTest(restarted("join")["Fz"]).fit().nobs == 410
+    with pytest.warns(UserWarning, match="can no longer be placed"):
+        OrdinalSymmetryTest.from_formula("Fz ~ 1", restarted("join"))
+
+
 def test_annotations_count_as_they_do_through_mne(tmp_path):
     marks = [(0.3, 0.52, "BAD_blink"), (1.5, 0.25, "bad@@Cz"), (2.2, 1, "good"), (3.1, 0, "BAD")]
     (tmp_path / "a.edf").write_bytes(annotated(*marks, (2.5, None, "boundary")))

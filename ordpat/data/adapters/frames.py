@@ -9,7 +9,7 @@ import pandas as pd
 from ordpat import _checks
 from ordpat._errors import warn
 from ordpat.data.adapters import arrays
-from ordpat.data.gaps import marked_gaps
+from ordpat.data.gaps import gaps_of
 from ordpat.data.layout import Layout
 from ordpat.data.mixtures import Mixtures, mixtures_in, report_mixtures
 from ordpat.data.recording import (
@@ -49,13 +49,13 @@ def adapt(data: Any, axes: Axes, what: str) -> Recording:
         channels = Layout("pandas").with_axis(*_column_axis(data.columns))
     notes = tuple(data.attrs.get(NOTES_ATTRIBUTE, ()))
     notes += copies_note(values) if axes.pool is not None else ()
-    return Recording(values, channels, stamps_of(data.index, data.attrs), notes)
+    return Recording(values, channels, stamps_of(data.index, data), notes)
 
 
-def stamps_of(labels: pd.Index, attrs: dict[Hashable, Any]) -> Stamps:
+def stamps_of(labels: pd.Index, data: pd.Series | pd.DataFrame) -> Stamps:
     """With what `read_series` found out, if these labels are still its time axis."""
-    is_time = labels.name is not None and attrs.get(TIME_ATTRIBUTE) == labels.name
-    may_repeat, gaps = is_time and REPEATS_ATTRIBUTE in attrs, marked_gaps(labels.name, attrs)
+    is_time = labels.name is not None and data.attrs.get(TIME_ATTRIBUTE) == labels.name
+    may_repeat, gaps = is_time and REPEATS_ATTRIBUTE in data.attrs, gaps_of(data)
     return Stamps(labels, labels.name, is_time, may_repeat=may_repeat, gaps=gaps)
 
 

@@ -56,7 +56,7 @@ def time_stamps(table: pd.DataFrame, time: Hashable, order: Array) -> Stamps:
     if time is None:
         if isinstance(table.index, pd.MultiIndex):
             raise ValueError("data has a MultiIndex: say which level or column is time, with time=")
-        return stamps_of(table.index[order], table.attrs)
+        return stamps_of(table.index[order], table)
     labels = pd.Index(table[time])
     stamps = as_stamps(labels)
     if stamps is None and (stamps := as_numbers(labels)) is None:
@@ -64,7 +64,7 @@ def time_stamps(table: pd.DataFrame, time: Hashable, order: Array) -> Stamps:
             f"time={time!r} holds text such as {labels[0]!r}, whose order in time is not certain: "
             "convert it with pandas.to_datetime(..., format=...)"
         )
-    return replace(stamps_of(labels, table.attrs), labels=stamps[order], name=time, is_time=True)
+    return replace(stamps_of(labels, table), labels=stamps[order], name=time, is_time=True)
 
 
 def grouped(table: pd.DataFrame, keys: list[Any]) -> tuple[Array, Pieces]:
