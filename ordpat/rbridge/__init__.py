@@ -1,23 +1,11 @@
 """The Python half of the R package, which makes one kind of call: `run`."""
 
-import re
 import warnings
 from typing import Any
 
-from ordpat.rbridge import actions, wire
+from ordpat.rbridge import actions, wire, wording
 
 _OUR_ERRORS = ValueError, TypeError, ImportError, OSError
-_R_WORDS: dict[str, Any] = {
-    r"\b(endog|res_a)\b": "x",
-    r"\bres_b\b": "y",
-    "(make it the index, or )?use from_formula": "use a formula",
-    r"\bNaN\b": "NA",
-    "OrdinalSymmetryTest": "ordinal_symmetry_test",
-    "OrdinalMeasure": "ordinal_measure",
-    r"\bconcat\(": "ordinal_concat(",
-    "True or False": "TRUE or FALSE",
-    r"(?<=value at position )\d+": lambda number: str(int(number[0]) + 1),
-}
 
 
 def run(action: str, arguments: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -38,6 +26,4 @@ def run(action: str, arguments: dict[str, Any], options: dict[str, Any]) -> dict
 def _condition(cause: Any) -> dict[str, str]:
     kind = type(cause).__name__
     message = str(cause) if isinstance(cause, (Warning, *_OUR_ERRORS)) else f"{kind}: {cause}"
-    for pattern, word in _R_WORDS.items():
-        message = re.sub(pattern, word, message)
-    return {"class": kind, "message": message}
+    return {"class": kind, "message": wording.in_r(message)}

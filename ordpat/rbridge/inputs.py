@@ -13,6 +13,7 @@ from ordpat._robject import RObject
 from ordpat.data.adapters import rvectors
 from ordpat.data.recording import NOTES_ATTRIBUTE
 from ordpat.data.residuals import RESIDUALS_NOTE, warn_of_broken_ties
+from ordpat.data.stamps import as_stamps
 from ordpat.models.base import Model
 from ordpat.rbridge import wire
 
@@ -38,14 +39,17 @@ def series(x: RObject, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         } | names
     if data.ndim == 2 and isinstance(data, np.ndarray):
         data = pd.DataFrame(data, *(rvectors.names_along(x, axis) or None for axis in (0, 1)))
-    return _from_one(data if data.ndim == 2 else pd.Series(data)), options | numbers
+    if data.ndim == 1 and not isinstance(data, pd.Series):
+        data = pd.Series(data, as_stamps(pd.Index(x.attribute("names"))))  # if they are dates
+    return _from_one(data), options | numbers
 
 
 def count_from_one(model: Model) -> None:
-    """Windows and changes are labelled by their position, where the data have no labels."""
+    """Windows and changes are labelled by their position, where the data have no times."""
     time = model._sample.time
-    if not time.is_time and (time.labels is None or time.labels.equals(pd.RangeIndex(time.length))):
-        model._sample = replace(model._sample, time=replace(time, labels=time.positions + 1))
+    if not time.is_time and (time.labels is None or time.is_numeric):
+        positions = replace(time, labels=None).positions + 1
+        model._sample = replace(model._sample, time=replace(time, labels=positions))
 
 
 def r_functions(functions: RObject) -> dict[str, Callable[..., Any]]:

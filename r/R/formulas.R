@@ -1,8 +1,8 @@
 # R formulas in the words of the Python package, which sorts and groups the rows.
 
-formula_arguments <- function(formula, data, call) {
+formula_arguments <- function(formula, data, window, call) {
   env <- environment(formula)
-  if (!is.null(data) && !inherits(data, c("ts", "zoo"))) data <- as.data.frame(data)
+  if (!is.null(data) && !is_series(data)) data <- as.data.frame(data)
   columns <- if (is.data.frame(data)) as.list(data) else Map(\(name) data[, name], colnames(data))
   given <- names(columns)
 
@@ -24,12 +24,19 @@ formula_arguments <- function(formula, data, call) {
   sides <- lapply(c(sides, 1)[1:2], gather) # ~ y is y ~ 1
   groups <- if (is_call(last, "|")) lapply(split_at(last[[3]], c("+", "*", ":", "/")), gather, TRUE)
 
+  # Whole numbers label a group as 6, not as 6.0.
+  for (name in intersect(as.character(groups), names(columns))) {
+    ids <- columns[[name]]
+    is_whole <- is.double(ids) && !is.object(ids) && isTRUE(all(ids %% 1 == 0 & abs(ids) < 2^31))
+    if (is_whole) columns[[name]] <- as.integer(ids)
+  }
+
   translator <- new_translator(columns, env, call)
   responses <- vapply(split_at(sides[[1]], c("+", "cbind")), translator$variable, "")
   terms <- translator$terms(sides[[2]], setdiff(given, all.vars(formula)))
   right <- paste(c(terms, added(vapply(groups, translator$variable, ""))), collapse = " | ")
   list(
-    x = as_table(columns, data),
+    x = as_table(columns, data, window, call),
     formula = paste(added(responses), "~", right),
     functions = translator$functions()
   )
@@ -74,6 +81,9 @@ new_translator <- function(columns, env, call) {
     }
     given <- match.call(if (is_call(x, "diff")) \(x, lag, differences) NULL else \(x, n) NULL, x)
     periods <- vapply(c(given$lag, given$n), code, "")
+    if (any(startsWith(periods, "(-"))) {
+      refuse("formula: lag(x, n) is the value n rows earlier: write lag(x, 1), not -1", call)
+    }
     text <- code(given$x)
     repeats <- if (is.null(given$differences)) 1 else eval(given$differences, env)
     for (i in seq_len(repeats)) text <- called(function_name(x), text, periods)
@@ -128,10 +138,20 @@ new_translator <- function(columns, env, call) {
   list(variable = variable, terms = terms, functions = \() functions)
 }
 
-# A data frame of the columns, with the row names or the times of `data`.
-as_table <- function(columns, data) {
-  times <- if (inherits(data, c("ts", "zoo"))) stats::time(data)
+# A data frame of the columns, with the row names of `data` or the times of its series.
+as_table <- function(columns, data, window, call) {
+  series <- Filter(is_series, if (is.data.frame(data)) columns[-seq_along(data)] else columns)
+  times <- lapply(series, \(x) as.numeric(stats::time(x)))
+  for (name in names(series)) {
+    if (any(abs(times[[name]] - times[[1]]) > getOption("ts.eps"))) {
+      refuse(sprintf(
+        "formula: %1$s and %2$s have different times: align them, as in data = cbind(%1$s, %2$s)",
+        names(series)[1], name
+      ), call)
+    }
+  }
   rows <- if (is.data.frame(data)) attr(data, "row.names") else seq_len(NROW(columns[[1]]))
+  times <- if (length(series) && !is.data.frame(data)) times_of(series[[1]], window)
   structure(columns, class = "data.frame", row.names = rows, times = times)
 }
 

@@ -36,6 +36,14 @@ stored <- function(x, call) {
 
 as.data.frame.ordpat_htest <- function(x, ...) ordinal_get(x, "to_frame")
 
+tidy.ordpat_frame <- function(x, ...) {
+  broom <- c(std_err = "std.error", pvalue = "p.value", lower = "conf.low", upper = "conf.high")
+  columns <- as.list(x)
+  is_renamed <- names(x) %in% names(broom)
+  names(columns)[is_renamed] <- broom[names(x)[is_renamed]]
+  list2DF(columns[seq_along(columns)])
+}
+
 print.ordpat <- function(x, ...) {
   if (is.data.frame(x)) {
     NextMethod()

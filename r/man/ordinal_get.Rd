@@ -33,7 +33,8 @@ ordinal_get(results, what, ...)
 Results can be kept with \code{\link{saveRDS}}. Rows picked with \code{[} or \code{\link{subset}}
 count alone, also in adjusting p-values, and a label may be made a factor. Results whose numbers were
 changed, or that went through \code{rbind} or \code{merge}, are refused: see
-\code{\link{ordinal_concat}}. \code{as.data.frame} gives a plain table, of an \code{htest} too.
+\code{\link{ordinal_concat}}. \code{as.data.frame} gives a plain table, of an \code{htest} too, and
+\code{broom::tidy} one with its own column names.
 
 Plots need Python's matplotlib.
 }

@@ -17,13 +17,17 @@ ordinal_concat(results, names = "subject")
 \item{formula}{one-sided: \code{~1} for one sample, \code{~condition} for pairs,
   \code{~group + age}. It may name labels of the results, columns of \code{data}, and
   \code{tie_fraction}, \code{flat_fraction} and \code{nobs}.}
-\item{data}{a data frame of covariates, with the subjects in a column or as its row names.}
+\item{data}{a data frame of covariates, with the subjects in a column, or as row names that are
+  text.}
 \item{subject}{the name of the label that tells the subjects apart.}
 \item{\dots}{named options of Python's \code{GroupTest} and its \code{fit}, such as
   \code{response = "asymmetry"}, \code{average = "series"}, \code{joint = TRUE} and \code{draws}.}
 \item{names}{a label for each level of nesting, from the outermost.}
 }
 \details{
+Standard errors are clustered by subject, by the jackknife (CR3), so they are a little larger than
+those of \code{t.test}. P-values come from resampling whole subjects; \code{summary} says how.
+
 The labels that the formula leaves over, such as \code{series} and \code{delay}, are the family that
 \code{pvalue_adjusted} allows for. Every factor, ordered or not, is compared with its first level;
 \code{options("contrasts")} plays no part. A function sees each subject's value once, so

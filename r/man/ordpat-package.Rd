@@ -19,7 +19,8 @@ The first call of a session takes some seconds, and the first after installing c
 \describe{
 \item{a numeric vector, \code{ts}, \code{zoo} or \code{xts}}{One series, or one for each column.
   \code{NA} is missing. With dates or clock times, \code{delay}, \code{window} and \code{max_gap} may
-  be durations such as \code{"16ms"} or a \code{difftime}.}
+  be durations such as \code{"16ms"} or a \code{difftime}. A monthly, quarterly or yearly
+  \code{ts} takes windows such as \code{"5Y"}.}
 \item{a matrix or array}{Time runs along the first dimension, unless \code{axis} gives another.
   Dimensions and positions count from 1.}
 \item{a data frame}{A series for each column. If one column holds dates, it is the time.}
@@ -38,6 +39,7 @@ The first call of a session takes some seconds, and the first after installing c
 Rows are sorted by the column that \code{time} names, else by the only column of dates. Any R
 function may be used, and is given each group in the order of time. \code{diff(x, lag, differences)}
 and \code{lag(x, n)}, the value \code{n} rows earlier, keep the rows in place and cross no gap.
+Time series in one formula must have the same times.
 }
 \section{Conditions and random numbers}{
 Errors have the class \code{ordpat_error}, and warnings \code{ordpat_warning}. Each also has the name

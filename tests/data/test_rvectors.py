@@ -46,7 +46,7 @@ def test_other_r_objects_are_refused(robjects, code):
         ("c('NA', NA)", "NA"),
         ("c('Zoë', NA)", "Zoë"),
         ("factor(c('b', NA), c('a', 'b'))", "b"),
-        ("addNA(factor(c('b', NA)))", "b"),
+        ("factor(c(NA, 'z'), NA, exclude = NULL)", "<NA>"),
         ("as.Date(c('1500-03-01', NA))", pd.Timestamp("1500-03-01")),
         ("structure(c(1L, NA), class = 'Date')", pd.Timestamp("1970-01-02")),
         (
@@ -63,7 +63,8 @@ def test_other_r_objects_are_refused(robjects, code):
 def test_each_kind_of_column_keeps_its_value_and_its_na(robjects, code, first):
     table = robjects.r(f"local({{d <- data.frame(row = 1:2); d$x <- {code}; d}})")
     column = as_pandas(table, "data")["x"]
-    assert (column[0], column.isna().tolist()) == (first, [False, True])
+    assert list(column.index) == [1, 2]  # as R shows them
+    assert (column[1], column.isna().tolist()) == (first, [False, True])
 
 
 def test_a_factor_keeps_the_order_of_its_levels(robjects):

@@ -38,6 +38,8 @@ def check_measurements(data: RObject, what: str) -> None:
         raise TypeError(
             f"{what} is an R object of class {name!r}: pass a "
             "numeric vector, a matrix, a time series or a data frame"
+            + ". If its values have an order, use as.integer()"
+            * (name in ("logical", "ordered"))
         )
 
 
@@ -94,7 +96,7 @@ def _table(data: RObject) -> pd.DataFrame:
             names.append(name)
             columns.append(_vector(column))
     rows = data.attributes.get("row.names")
-    index = rows.values if rows is not None and rows.type == "character" else None
+    index = None if rows is None else pd.Index(_vector(rows))
     if "times" in data.attributes:  # the R package's table of a time series
         index = pd.Index(_vector(data.attributes["times"]), name="time")
     return pd.DataFrame(dict(enumerate(columns)), index).set_axis(names, axis=1)
@@ -129,10 +131,9 @@ def _vector(data: RObject) -> Any:
     if data.type not in DTYPES:
         return pd.Series(data.values, dtype=object).infer_objects().to_numpy()
     if data.inherits("factor"):
-        levels = pd.Index(data.attribute("levels"))
-        known = levels.dropna()  # addNA() makes a level of NA
-        codes = np.append(-1, known.get_indexer(levels))[np.maximum(data.values, 0)]
-        return pd.Categorical.from_codes(codes, known, data.inherits("ordered"))
+        levels = ["<NA>" if x is None else x for x in data.attribute("levels")]  # from addNA()
+        codes = np.maximum(data.values, 0) - 1
+        return pd.Categorical.from_codes(codes, levels, data.inherits("ordered"))
     if data.inherits("integer64"):
         integers = data.values.view(np.int64)
         return pd.arrays.IntegerArray(integers, integers == np.iinfo(np.int64).min)

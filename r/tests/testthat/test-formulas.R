@@ -63,12 +63,32 @@ test_that("several responses are joined by cbind or +, and data may be a time se
   expect_identical(counts(x ~ 1, daily, delay = "2D"), counts(x, delay = 2))
 })
 
+test_that("series of the workspace keep their times, and are never paired across them", {
+  a <- ts(x, start = 1990, frequency = 12)
+  b <- stats::lag(a, -2)
+  expect_error(lead_lag_test(cbind(a, b) ~ 1), "a and b have different times")
+  aligned <- cbind(a, b)
+  expect_identical(lead_lag_test(a + b ~ 1, aligned)$p.value, lead_lag_test(aligned)$p.value)
+  days <- zoo::zoo(x, as.Date("2020-01-01") + 1:300)
+  later <- zoo::zoo(x, time(days) + 1)
+  expect_error(counts(days - later ~ 1), "different times")
+  expect_identical(counts(days ~ 1, delay = "2D"), counts(x, delay = 2))
+  by_count <- quietly(ordinal_measure(x, window = 120))$estimate
+  for (form in list(a, a ~ 1)) {
+    res <- quietly(ordinal_measure(form, window = "10Y"))
+    expect_identical(res$time, c("1990-01", "2000-01"))
+    expect_identical(res$estimate, by_count)
+  }
+})
+
 test_that("what cannot be read is refused", {
   expect_error(counts(Wnid ~ 1, airquality), "Wnid is neither a number nor a variable")
   expect_error(counts(Wind ~ x, airquality), "x is neither")
   expect_error(counts(Wind - head(Wind, -1) ~ 1, airquality), "formula")
   expect_error(counts(Wind ~ offset(Temp), airquality), "offset")
   expect_error(counts(Wind ~ stats::lag(Temp), airquality), "does not move")
+  expect_error(counts(Wind ~ lag(Wind, -1), airquality), "n rows earlier")
+  expect_error(counts(Wind ~ 1 | Ozone, airquality), "missing at row 5:")
   expect_error(counts(x, data = airquality), "data goes with a formula")
   expect_error(ordinal_group_test(list(ordinal_measure(x)), estimate ~ 1), "one-sided")
 })

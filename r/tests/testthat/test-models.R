@@ -135,6 +135,13 @@ test_that("a fitted model gives its residuals, with gaps where it dropped rows",
   )
 })
 
+test_that("rows that run backwards are sorted, or spoken of", {
+  backwards <- data.frame(day = as.Date("2020-01-01") + 1:300, x)[300:1, ]
+  expect_warning(ordinal_symmetry_test(lm(x ~ 1, backwards)), "order of the rows, not of day")
+  expect_identical(counts(setNames(backwards$x, backwards$day)), counts(x))
+  expect_identical(quietly(ordinal_measure(backwards["x"], window = 150))$window, c(1L, 151L))
+})
+
 study <- quietly(ordinal_measure(y ~ 1 | subject + condition, long))
 python_study <- "OrdinalMeasure.from_formula('y ~ 1 | subject + condition', long).fit()"
 
@@ -156,6 +163,15 @@ test_that("a group's coefficients are those of lm", {
   expect_equal(quietly(ordinal_group_test(study, terms, people))$estimate, unname(expected))
 })
 
+test_that("row numbers are no ids, and text has the first level that factor() gives it", {
+  expect_error(ordinal_group_test(study, ~age, people["age"]), "row numbers are no ids")
+  named <- data.frame(row.names = paste(people$subject), arm = rep(c("control", "Patient"), 4))
+  res <- broom::tidy(quietly(ordinal_group_test(study, ~ arm + condition, named)))
+  expected <- coef(lm(estimate ~ named[paste(subject), "arm"] + condition, study))
+  expect_equal(res$estimate, unname(expected))
+  expect_true(all(c("term", "std.error", "p.value") %in% names(res)))
+})
+
 test_that("options of the group test, and leads, pass through", {
   long$z <- c(0, long$y[-nrow(long)]) + rev(long$y)
   python <- function(model, options, fit = "") {
@@ -170,8 +186,9 @@ test_that("options of the group test, and leads, pass through", {
     quietly(ordinal_group_test(fits, ~condition, ...))$statistic
   }
   expect_equal(found(lead_lag_test), python("LeadLagTest", ""))
+  regions <- list(one = "y", both = c("y", "z"))
   expect_equal(
-    found(ordinal_measure, average = list(series = list(one = "y", both = c("y", "z"))), joint = TRUE),
+    found(ordinal_measure, average = list(series = regions), joint = TRUE),
     python("OrdinalMeasure", "average={'series': {'one': ['y'], 'both': ['y', 'z']}}", "joint=True")
   )
 })
