@@ -236,7 +236,7 @@ def test_what_mne_reads(tmp_path, name):
     found = OrdinalSymmetryTest(read_series(path), delay="20ms").fit()
     right = OrdinalSymmetryTest(mne.io.read_raw(path, verbose="error"), delay=2).fit()
     assert_array_equal(found.counts, right.counts)
-    assert found.nobs["Fz"] == (196 if name == "a.vhdr" else 168)  # BrainVision makes them comments
+    assert found.nobs["Fz"] == 168
     assert_allclose(read_series(path, "EOG")["EOG"][50:], X[50:, 2] * 1e-5, rtol=1e-5)
 
 

@@ -43,7 +43,8 @@ def _marks(data: Any, names: list[str]) -> Iterator[Mark]:
         today |= dict.fromkeys(set(raw.ch_names) - set(today), "")
         today |= {raw.ch_names[i]: name for i, name in zip(data.picks, data.ch_names, strict=True)}
     for mark in data.annotations or ():
-        text, named = mark["description"].lower(), mark.get("ch_names") or ()
+        text = mark["description"].lower().removeprefix("comment/")  # as BrainVision stores them
+        named = mark.get("ch_names") or ()
         if text.startswith(("bad", *JOIN_MARKS)):
             channels = np.isin(names, [today.get(name, "") for name in named] or names)
             duration = mark["duration"] * text.startswith("bad")
