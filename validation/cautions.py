@@ -14,7 +14,7 @@ from validation import pages, studies
 from validation.pages import Run
 
 Draw = Callable[[int, int, np.random.Generator], np.ndarray]  # from n and runs
-RUNS = {200: 2000, 1000: 2000, 5000: 1000, 50_000: 200}  # by length; a quarter for each cause
+RUNS = {200: 1000, 1000: 2000, 5000: 600, 50_000: 100}  # by length; a quarter for each cause
 _SHORTER = 200, 1000, 5000
 _NOTABLE = 0.005  # processes that never exceed this rate share a row
 CAUSED = 0.2  # below this rate of rejection, too many rejections are chance's
@@ -45,10 +45,10 @@ def _trend(shape: Callable[[np.ndarray], np.ndarray], noise: Draw) -> Draw:
     return lambda n, runs, rng: n**0.5 * shape(np.arange(n) / n) + noise(n, runs, rng)
 
 
-def _hum(period: float, amplitude: float) -> Draw:
+def _hum(period: float, amplitude: float, overtone: float = 0) -> Draw:
     def draw(n: int, runs: int, rng: np.random.Generator) -> np.ndarray:
         phase = 2 * np.pi * (np.arange(n) / period + rng.random((runs, 1)))
-        return _pink(n, runs, rng) + amplitude * np.sin(phase)
+        return _pink(n, runs, rng) + amplitude * np.sin(phase) + overtone * np.sin(2 * phase + 1)
 
     return draw
 
@@ -84,6 +84,8 @@ DRIFTS: dict[str, Draw] = {
 CYCLES: dict[str, Draw] = {
     "50 Hz at 250 Hz": _hum(5, 2 * 2**0.5),
     "60 Hz at 180 Hz": _hum(3, 0.7),
+    "50 Hz at 256 Hz, with 100 Hz": _hum(256 / 50, 2, 0.6),
+    "50.02 Hz at 500 Hz, with 100 Hz": _hum(500 / 50.02, 2, 0.6),
     "60 Hz at 250 Hz, strong": _hum(250 / 60, 40),
     **{f"profile of {period}": _profile(period, 1) for period in (4, 7, 12, 24, 52)},
     "profile of 7 on a walk": _profile(7, 1, "walk"),

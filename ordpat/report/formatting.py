@@ -12,7 +12,7 @@ from ordpat.data.durations import DAY, duration_text, nanoseconds, unit_named
 from ordpat.records import Records
 
 _MONTH = 365.25 * DAY / 12
-_MONTHS_VARY = 0.04
+_MONTHS_VARY, _CLOCKS_VARY = 0.04, 0.01
 _CALENDAR = {"year": 12, "quarter": 3, "month": 1}
 
 
@@ -67,6 +67,9 @@ def span_text(samples: float, length: Any) -> str:
     """Some samples by the time that they take, if known: by the calendar if they follow it."""
     if pd.isna(length):
         return counted(samples, "sample")
+    for unit, days in (("day", 1), ("week", 7)):
+        if abs(nanoseconds(length) / (samples * days * DAY) - 1) < _CLOCKS_VARY:
+            return counted(samples, unit)
     apart = nanoseconds(length) / samples / _MONTH
     months = round(apart)
     if months < 1 or abs(apart - months) > _MONTHS_VARY * apart:

@@ -97,8 +97,10 @@ def _how_many(records: Records, applies: Array) -> str:
 
 
 def _drift(records: Records, tests: Array) -> str:
+    options = records.options
+    where = " within trials" if "pool" in options else " between gaps" * ("max_gap" in options)
     return (
-        "the level drifts, which by itself makes the patterns asymmetric: remove the drift by "
+        f"the level drifts{where}, which by itself makes the patterns asymmetric: remove it by "
         "differencing the series, or its logarithm if it grows by a steady factor"
     )
 
@@ -109,7 +111,10 @@ def _cycle(records: Records, tests: Array) -> str:
     if "cycle_period" in records:
         period = commonest_period(records, tests)
         how_often = f"{'mostly ' * (not period.is_shared)}every {period.text}"
-        remedy = notch if period.seconds < 1 else seasonal if period.seconds >= 1 else remedy
+        if period.hertz > 0:
+            remedy = f"{notch} at {period.hertz:.3g} Hz and its harmonics"
+        elif period.hertz == 0:
+            remedy = seasonal
     return (
         f"a cycle repeats {how_often}, which by itself can make the patterns asymmetric: remove "
         f"it with {remedy}"
@@ -148,8 +153,8 @@ def _many_ties(records: Records) -> str:
         return ""
     return (
         f"{_how_many(records, applies)}{'up to ' * bool(applies.sum() > 1)}"
-        f"{tied[applies].max():.1%} of patterns hold ties. The rule for them is "
-        f"ties='{records.settings['ties']}'"
+        f"{tied[applies].max():.1%} of patterns hold ties, which blur their shapes under "
+        f"ties='{records.settings['ties']}': a longer delay makes them rarer"
     )
 
 
@@ -168,7 +173,7 @@ def _few_patterns(records: Records) -> str:
             doubt = "entropy is then too low by more than its interval allows for"
     return (
         f"few patterns for this order {count}, of {math.factorial(order):,} kinds): {doubt}. "
-        "For a short series use a lower order"
+        "A short series needs more data or a lower order"
     )
 
 

@@ -17,29 +17,31 @@ _IRREGULAR = 0.035  # by this share, two of three periods may differ in length
 
 class Period(NamedTuple):
     text: str
-    seconds: float  # NaN if unknown
+    hertz: float  # of its strongest wave; 0 if the period is a second or more, and NaN if unknown
     is_shared: bool  # by all the results
 
 
 def commonest_period(records: Records, tests: Array) -> Period:
     """Of the cycles in the results at these positions."""
-    pairs = np.column_stack([records[name][tests] for name in ("cycle_period", "cycle_harmonic")])
+    periods, harmonics = (records[name][tests] for name in ("cycle_period", "cycle_harmonic"))
+    pairs = np.column_stack([periods.round(1), harmonics])
     _, firsts, counts = np.unique(pairs, axis=0, return_index=True, return_counts=True)
     first = firsts[counts.argmax()]
-    (samples, harmonic), length = pairs[first], _length(records, tests[first])
-    seconds, words = np.nan, []
+    samples, harmonic, length = periods[first], harmonics[first], _length(records, tests[first])
+    if length is not None:
+        length = length * (samples / round(samples))  # its marks are whole samples apart
+    hertz, words = np.nan, []
     if isinstance(length, pd.Timedelta):
-        seconds, words = nanoseconds(length) / SECOND, [span_text(samples, length)]
-    elif length is not None and length != samples:
+        hertz = harmonic * SECOND / nanoseconds(length) if nanoseconds(length) < SECOND else 0
+        words = [span_text(samples, length)]
+        words += [f"{'or' if harmonic == 1 else 'strongest at'} {hertz:.3g} Hz"] * bool(hertz)
+    elif length is not None and not np.isclose(length, samples):
         assert records.stamps is not None
         words = [f"{length:.3g} in units of {label_text(records.stamps.name or 'the index')}"]
-    if harmonic > 1 and not seconds >= 1:  # as when 60 Hz is sampled at 250 Hz
-        wave = counted(samples / harmonic, "sample")
-        words.append(f"mostly a wave of {f'{harmonic / seconds:.3g} Hz' if seconds < 1 else wave}")
-    elif seconds < 1:
-        words.append(f"or {1 / seconds:.3g} Hz")
+    if harmonic > 1 and np.isnan(hertz):  # as when 60 Hz is sampled at 250 Hz
+        words.append(f"its strongest wave has {counted(samples / harmonic, 'sample')}")
     text = counted(samples, "sample") + f" ({', '.join(words)})" * bool(words)
-    return Period(text, seconds, bool((pairs[:, 0] == samples).all()))
+    return Period(text, hertz, bool((pairs[:, 0] == pairs[first, 0]).all()))
 
 
 def _length(records: Records, test: int) -> Any:

@@ -22,9 +22,9 @@ def chunk_of(x, breaks=()):
 
 
 def periods(x, breaks=(), delay=1):
-    found = np.zeros(len(x), int)
+    found = np.zeros(len(x))
     for cycle in find_cycles(chunk_of(x, breaks), delay):
-        found[cycle.series] = cycle.period
+        found[cycle.series] = cycle.periods
     return found
 
 
@@ -67,9 +67,9 @@ def test_the_period_of_a_profile_is_found(period):
     assert (periods(NOISE + profile[T % period]) == period).mean() > 0.9
 
 
-def test_hum_that_repeats_only_after_several_waves_has_a_dominant_harmonic():
+def test_hum_that_repeats_only_after_several_waves_has_a_strongest_harmonic():
     (cycle,) = find_cycles(chunk_of(NOISE + 3 * np.sin(2 * np.pi * T * 60 / 250)), 1)
-    assert (cycle.period, len(cycle.series), set(cycle.harmonics)) == (25, 40, {6})
+    assert (set(cycle.periods), len(cycle.series), set(cycle.harmonics)) == ({25}, 40, {6})
 
 
 @pytest.mark.parametrize("period", [4, 5, 12, 24])

@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,7 @@ def test_cautions_reach_files_and_come_from_lazy_data(tmp_path):
         (12, pd.period_range("1900-01", periods=1400, freq="M"), "(12 months)"),
         (4, pd.date_range("1700", periods=1400, freq="QS"), "(4 quarters)"),
         (7, pd.date_range("2000", periods=1400, tz="Europe/Berlin"), "(7 days)"),
+        (52, pd.date_range("1990", periods=1400, freq="W"), "(52 weeks)"),
         (5, pd.bdate_range("2000", periods=1400), "(7 days)"),
         (24, pd.date_range("2000", periods=1400, freq="h"), "(1 day)"),
         (10, pd.Index(T / 500, name="time (s)"), "(20 ms, or 50 Hz)"),
@@ -97,8 +99,18 @@ def test_a_period_is_given_in_the_units_of_the_data(period, index, words):
 
 def test_hum_is_named_by_its_frequency_though_it_repeats_more_slowly():
     x = pd.Series(NOISE + 4 * np.sin(2 * np.pi * T * 60 / 250), pd.to_timedelta(4 * T, "ms"))
-    assert "25 samples (100 ms, mostly a wave of 60 Hz)" in text(OrdinalMeasure(x).fit())
-    assert "(mostly a wave of 4.17 samples)" in text(OrdinalMeasure(x.to_numpy()).fit())
+    assert "25 samples (100 ms, strongest at 60 Hz)" in text(OrdinalMeasure(x).fit())
+    assert "(its strongest wave has 4.17 samples)" in text(OrdinalMeasure(x.to_numpy()).fit())
+
+
+@pytest.mark.parametrize("rate", [128, 173.61, 250, 256, 500, 512, 1000])
+@pytest.mark.parametrize("mains", [50, 60])
+def test_the_notch_is_put_at_the_mains_whatever_the_rate(rate, mains):
+    phase = 2 * np.pi * (mains + 0.02) * T / rate
+    x = NOISE + 3 * np.sin(phase + 0.4) + 1.5 * np.sin(2 * phase + 1)
+    res = OrdinalSymmetryTest(pd.Series(x, pd.Index(T / rate, name="time (s)"))).fit()
+    found = re.search(r"notch filter at ([\d.]+) Hz and its harmonics", text(res))
+    assert float(found[1]) == pytest.approx(mains, abs=0.15)
 
 
 @pytest.mark.parametrize("x", [WALK, HUM, FRAME[["walk", "hum", "both"]]])

@@ -98,6 +98,19 @@ class Pieces:
         return products
 
 
+def first_pieces(series: Array) -> Array:
+    """The first piece of each series."""
+    return np.flatnonzero(np.concatenate([[True], series[1:] != series[:-1]]))
+
+
+def pooled(values: Array, series: Array) -> Array:
+    """For each piece, the sum over those of its series."""
+    firsts = first_pieces(series)
+    if len(firsts) == len(series):
+        return values
+    return np.repeat(np.add.reduceat(values, firsts), np.diff(firsts, append=len(series)), axis=0)
+
+
 def _numbered(counts: Array) -> tuple[Array, Array]:
     """For items that come in groups of these sizes: each one's group, and its place in it."""
     group = np.repeat(np.arange(len(counts)), counts)

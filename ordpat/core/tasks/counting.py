@@ -19,7 +19,7 @@ from ordpat.core.scores.ties import apply_tie_rule, is_biased
 from ordpat.core.settings import Embedding
 
 Field = tuple[str, str, tuple[int, ...]]
-_CYCLE_MARKS = 4  # samples a period apart, whose time stamps tell how long it lasts
+_CYCLE_MARKS = 4  # samples about a period apart, whose time stamps tell how long it lasts
 
 
 def scalars(dtype: str, *names: str) -> list[Field]:
@@ -98,12 +98,12 @@ def add_caution(out: Any, applies: Array, flag: int) -> None:
 
 def add_cycles(out: Any, chunk: Chunk, delay: int, applies: Array) -> None:
     """Record the cycles that patterns at this delay feel. The first one found stands."""
-    for period, series, harmonics, starts in find_cycles(chunk, delay):
+    for series, periods, harmonics, starts in find_cycles(chunk, delay):
         is_new = applies[series] & (out["cycle_period"][series] == 0)
         new, first = series[is_new], starts[is_new, None] + chunk.origin
         out[cautions.FIELD][new] |= cautions.CYCLE
-        out["cycle_period"][new], out["cycle_harmonic"][new] = period, harmonics[is_new]
-        out["cycle_at"][new] = first + period * np.arange(_CYCLE_MARKS)
+        out["cycle_period"][new], out["cycle_harmonic"][new] = periods[is_new], harmonics[is_new]
+        out["cycle_at"][new] = first + np.outer(np.rint(periods[is_new]), range(_CYCLE_MARKS))
 
 
 def rule_out(out: Any, is_ruled_out: Array, reason: int) -> None:
