@@ -123,7 +123,8 @@ class TestResults(PatternFields, PValueResults):
     def conf_int(self, alpha: float = 0.05, *, of: str = "d2") -> Interval:
         """The confidence interval for D2, or for the asymmetry.
 
-        It holds the values that a test would not reject, and never crosses zero.
+        It holds the values that a test would not reject, and never crosses zero. So it
+        leaves out an estimate that chance has made negative.
 
         Parameters
         ----------
