@@ -99,7 +99,8 @@ def concat(
         if all(part.options.get(name) == value for part in records)
     }
     values, stamps = _end_to_end(records)
-    return kind(Records(values[positions], layout, first.settings, options, _notes(parts), stamps))
+    notes = _notes(dict(zip(parts, records, strict=True)))
+    return kind(Records(values[positions], layout, first.settings, options, notes, stamps))
 
 
 def _keys(keys: list[Any], names: Any) -> pd.MultiIndex:

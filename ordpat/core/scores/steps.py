@@ -85,7 +85,7 @@ def _are_alike(codes: Array) -> tuple[Array, Array]:
     """And how many steps each channel takes while each other is present."""
     early, present = (table.astype(np.float64).take(codes) for table in (EARLY, PRESENT))
     moves = np.abs(early) @ present.T
-    return (np.abs(early @ early.T) == moves) & (moves == moves.T), moves
+    return (np.abs(early @ early.T) == moves) & (moves == moves.T) & (moves > 0), moves
 
 
 def cohorts(is_present: Array, pairs: Array) -> Iterator[tuple[Array, Array, Array]]:

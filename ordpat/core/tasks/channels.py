@@ -48,7 +48,7 @@ class Channels:
     def without_copies(self) -> "Channels":
         """A copy would count twice in a mean over channels. The fuller of two stays."""
         rank = np.argsort(np.argsort(-self.records["nobs"], kind="stable"))
-        is_copy = (steps.copies(self.codes) & (rank < rank[:, None])).any(axis=1)
+        is_copy = np.any(steps.copies(self.codes) & (rank < rank[:, None]), axis=1)
         rule_out(self.records, is_copy, status.DUPLICATE)
         self.codes[is_copy] = SKIPPED
         return self
