@@ -231,7 +231,12 @@ def targets(run: Run, folder: Path) -> list[pages.Target]:
     return [
         ("groups: family-wise error", found[:, :, 0].ravel(), 0, 0.07),
         ("the same in random splits of real people", real[:, :, 0].ravel(), 0, 0.07),
-        ("groups: share of the power of sign flips, symmetric errors", kept.ravel(), 0.9, 1),
+        (
+            "groups: share of the power of sign flips, symmetric errors",
+            kept.clip(max=1).ravel(),
+            0.9,
+            1,
+        ),
     ]
 
 
