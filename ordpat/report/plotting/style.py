@@ -186,7 +186,9 @@ def wrap(text: str, letters: float) -> str:
         # A number stays beside the word before it.
         lines = partial(textwrap.wrap, re.sub(r" (?=[\d=<])", "\xa0", text), **_WHOLE_WORDS)
         clauses = next(
-            lines(x) for x in range(1, widest + 1) if len(lines(x)) <= len(lines(widest))
+            lines(width=x)
+            for x in range(1, widest + 1)
+            if len(lines(width=x)) <= len(lines(width=widest))
         )
     return "\n".join(clauses).replace("\xa0", " ")
 
