@@ -127,6 +127,9 @@ def test_values_missing_at_a_fixed_period_are_no_cycle():
 def test_a_cycle_counts_only_where_it_could_move_the_patterns():
     assert (periods(HUM, delay=2) == 5).all()
     assert not periods(HUM, delay=5).any()
+
+
+def test_a_longer_series_shows_a_fainter_cycle():
     faint = NOISE.reshape(1, -1) + 0.3 * np.sin(2 * np.pi * np.arange(NOISE.size) / 5)
     assert (periods(faint[:, :4000]), periods(faint)) == (0, 5)
 

@@ -29,9 +29,6 @@ _FEWEST_CYCLES = 5
 
 _SCREEN_ERRORS = 3.7  # the correlation that makes a suspect, in standard errors
 _ALWAYS_SUSPECT = 0.4  # the same outright, as a strong cycle makes its own standard error large
-# A cycle with the share s of the variance shifts the patterns by about s^1.5, against noise of
-# order n^-0.5. So the least share that matters is this, over the cube root of n.
-_MATTERS = 0.6
 # To favour short periods, a share is lowered by its errors and by a power of its period.
 _CHOICE_ERRORS, _PARSIMONY = 3.0, 0.05
 
@@ -49,29 +46,29 @@ class Cycles(NamedTuple):
 
 def find_cycles(chunk: Chunk, delay: int) -> Iterator[Cycles]:
     """The cycles in the series' steps over ``delay`` samples; at most one in each."""
-    pieces, sizes = Pieces.of(chunk, delay), (chunk.stops - chunk.starts) * chunk.values.shape[1]
+    pieces = Pieces.of(chunk, delay)
     for shortest, lags in _LAGS.items():
         fits = pieces.lengths >= shortest
         if fits.all():
-            yield from _search(pieces, lags, sizes) if len(fits) else ()
+            yield from _search(pieces, lags) if len(fits) else ()
             return
         if fits.any():
-            yield from _search(pieces.where(fits), lags, sizes)
+            yield from _search(pieces.where(fits), lags)
             pieces = pieces.where(~fits)
 
 
-def _search(pieces: Pieces, lags: tuple[int, ...], sizes: Array) -> Iterator[Cycles]:
+def _search(pieces: Pieces, lags: tuple[int, ...]) -> Iterator[Cycles]:
     is_suspect = _screen(pieces, lags)
     for length in np.unique(pieces.lengths[is_suspect]).tolist() if is_suspect.any() else ():
-        yield _examine(pieces.where(is_suspect & (pieces.lengths == length)), sizes)
+        yield _examine(pieces.where(is_suspect & (pieces.lengths == length)))
 
 
-def _examine(pieces: Pieces, sizes: Array) -> Cycles:
+def _examine(pieces: Pieces) -> Cycles:
     """Equally long pieces, for a profile of whole samples or else for a line of any frequency."""
     steps, series, length = pieces.steps(), pieces.series, int(pieces.lengths[0])
     power = np.abs(fft.rfft(steps, 1 << (2 * length - 1).bit_length())) ** 2
-    likeliest = _likeliest_periods(fft.irfft(power)[:, :length], series, sizes)
-    periods, harmonics = np.zeros(len(sizes)), np.ones(len(sizes))
+    likeliest = _likeliest_periods(fft.irfft(power)[:, :length], series)
+    periods, harmonics = np.zeros(series[-1] + 1), np.ones(series[-1] + 1)
     for period in np.unique(likeliest[likeliest > 0]).tolist():
         chosen = np.flatnonzero(likeliest == period)
         cycles = steps[chosen, : length // period * period].reshape(len(chosen), -1, period)
@@ -131,7 +128,7 @@ def _multiples(length: int) -> tuple[Array, Array, Array]:
     return periods, marks, (length - lags) @ marks
 
 
-def _likeliest_periods(products: Array, series: Array, sizes: Array) -> Array:
+def _likeliest_periods(products: Array, series: Array) -> Array:
     """For each piece, the period whose phase explains most of its series, or 0 if too little.
 
     The products of its steps are given for every lag.
@@ -141,6 +138,5 @@ def _likeliest_periods(products: Array, series: Array, sizes: Array) -> Array:
     variance = pooled(products[:, :1], series) / length
     shares = pooled(products[:, 1:] @ marks, series) / (variance * pairs)
     errors = 1 / np.sqrt(pooled(np.ones((len(series), 1)), series) * pairs)
-    best = ((shares - _CHOICE_ERRORS * errors) / periods**_PARSIMONY).argmax(axis=1)
-    matters = shares[np.arange(len(best)), best] > _MATTERS / np.cbrt(sizes[series])
-    return periods[best] * matters
+    merits = (shares - _CHOICE_ERRORS * errors) / periods**_PARSIMONY
+    return periods[merits.argmax(axis=1)] * (merits.max(axis=1) > 0)
