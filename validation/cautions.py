@@ -160,7 +160,7 @@ def _raised(run: Run, process: str) -> list[float]:
 def targets(run: Run, folder: Path) -> list[pages.Target]:
     def shares(causes: Iterable[str]) -> list[float]:
         cells = [cell for cause in causes for cell in _named(run, cause)[1:4]]
-        return [cell[1] for cell in cells if cell[0] >= CAUSED]
+        return [cell[1] for cell in cells if cell[0] >= CAUSED] or [np.nan]
 
     quiet = [share for process in QUIET for share in _raised(run, process)[1:5]]
     return [
