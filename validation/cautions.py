@@ -14,7 +14,7 @@ from validation import pages, studies
 from validation.pages import Run
 
 Draw = Callable[[int, int, np.random.Generator], np.ndarray]  # from n and runs
-RUNS = {200: 1000, 1000: 2000, 5000: 600, 50_000: 100}  # by length; a quarter for each cause
+RUNS = {200: 1000, 1000: 2000, 5000: 1000, 50_000: 200}  # by length; a quarter for each cause
 _SHORTER = 200, 1000, 5000
 _NOTABLE = 0.005  # processes that never exceed this rate share a row
 CAUSED = 0.2  # below this rate of rejection, too many rejections are chance's
