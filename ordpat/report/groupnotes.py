@@ -128,6 +128,8 @@ def small_groups(design: Design, names: list[str]) -> list[str]:
 
 def too_few_subjects(records: Records, alpha: float) -> str:
     """n subjects have 2^n sets of signs, and each ties with its mirror image."""
+    if 2.0 ** (1 - records["nsubjects"].min()) < alpha:
+        return ""
     counts = records["nsubjects"][records.is_tested & groupterms.is_a_test(records)]
     short = counts[2.0 ** (1 - counts) >= alpha]
     if not len(short):

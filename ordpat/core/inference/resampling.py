@@ -44,13 +44,10 @@ def resampled(
     residuals = fit.residuals(y.reshape(len(y), -1))
     scores, shifts = term.design.products(fit.z, residuals), fit.shifts(residuals)
     slopes, step = fit.inflation @ fit.leverages, max(_COLUMNS_AT_ONCE // width, 1)
-    pieces = [
-        (
-            slice(i, i + step),
-            *(x[:, :, i * width : (i + step) * width].copy() for x in (scores, shifts)),
-        )
-        for i in range(0, ntests, step)
-    ]
+    pieces = []
+    for first in range(0, ntests, step):
+        own = np.s_[:, :, first * width : (first + step) * width]
+        pieces.append((slice(first, first + step), scores[own].copy(), shifts[own].copy()))
     reaching, extremes = np.zeros(bars.shape, np.int64), np.empty((2, len(counts)))
     for draws in (slice(i, i + _DRAWS_AT_ONCE) for i in range(0, len(counts), _DRAWS_AT_ONCE)):
         inverses, found = _inverses(term, counts[draws]), []
