@@ -22,6 +22,7 @@ from ordpat.data import limits
 from ordpat.records import DEFINING_SETTINGS, Records
 from ordpat.report import groupnotes, groupterms, notes
 from ordpat.report.formatting import sentence
+from ordpat.results import pairs
 from ordpat.results.base import Results
 from ordpat.results.group import GroupResults
 
@@ -107,7 +108,7 @@ class GroupTest:
         average: Hashable | Sequence[Hashable] | Mapping[Hashable, Any] = None,
     ) -> None:
         from ordpat.data.formulas import design
-        from ordpat.models.study import entries, rows
+        from ordpat.models.study import entries, family, rows
 
         offered = getattr(results, "_responses", None)
         if not offered:
@@ -117,6 +118,9 @@ class GroupTest:
             )
         name = _checks.choice(response or next(iter(offered)), "response", offered)
         terms, records = design.parse_terms(formula), results._in_memory()
+        if records.settings.get("by") == "pair":
+            averaged = family.averaging(average, records.layout, subject)
+            records = pairs.for_averaging(records, averaged)
         self._response = offered[name](records)
         found = entries.gather(records, self._response, terms, data, subject, average)
         nuisances = _nuisances(records, name, found.table)
@@ -134,7 +138,7 @@ class GroupTest:
         settings |= {"formula": formula, "response": name}
         if regions := found.averaged.get("delay"):
             settings["delay"] = tuple(regions)
-        averaged = {"averaged_over": ", ".join(map(str, found.averaged))} if found.averaged else {}
+        means = {"averaged_over": ", ".join(map(str, found.averaged))} if found.averaged else {}
         texts = (
             *self._response.notes,
             *self._study.notes,
@@ -142,7 +146,7 @@ class GroupTest:
             *notes.notes(records, smoothing=False),
             *map(sentence, self._study.warnings),
         )
-        options = records.options | averaged
+        options = records.options | means
         self._blank = Records(np.empty(0), found.family, settings, options, texts)
 
     def fit(

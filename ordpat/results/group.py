@@ -16,7 +16,8 @@ from ordpat.core.tasks.group.choice import Reason
 from ordpat.records import Records
 from ordpat.report import groupnotes, groupterms, tables, wording
 from ordpat.report.display import Display
-from ordpat.results.base import Column, PValueResults, fields
+from ordpat.results.base import Column, fields
+from ordpat.results.pairs import PairResults
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
@@ -42,7 +43,7 @@ def _resampling(values: Array) -> Array:
 
 
 @documented
-class GroupResults(PValueResults):
+class GroupResults(PairResults):
     """What `GroupTest.fit` returns: a result for each term, then for each test of the family.
 
     Plots leave out the intercept unless it is all there is, and `plot` also draws ``"interval"``.

@@ -125,3 +125,12 @@ def test_levels_without_an_intercept_are_means():
     assert "P-value" not in text(entropy)
     assert "goes with" not in text(entropy)
     assert_allclose(porta.statistic, (porta.estimate - 0.5) / porta.std_err)
+
+
+def test_a_mean_over_the_second_channel_has_the_pairs_held_the_other_way_round():
+    fits = [LeadLagTest(x) for x in X]
+    pairs, channels = (
+        ordpat.concat([x.fit(by) for x in fits], "subject") for by in ("pair", "channel")
+    )
+    found = GroupTest(pairs, average="second").fit().estimate
+    assert_allclose(found[0].sel(first=["a", "b", "c"]), channels.estimate.mean("subject"))
