@@ -91,6 +91,44 @@ def test_a_study_of_leads(form):
     assert (group["pvalue_adjusted"] < 0.05).tolist() == [True] + [False] * 5
 
 
+def study_of(form, order):
+    fits = [LeadLagTest(form(recording(i)[NAMES if i else order])).fit() for i in range(8)]
+    return ordpat.concat(fits, "subject")
+
+
+@FORMS
+def test_regions_take_every_pair_whichever_way_it_is_held(form):
+    study = study_of(form, ["Pz", "Fz", "C3", "C4"])
+    mean = sum(LeadLagTest(recording(i)).fit().matrix() for i in range(8)) / 8
+    front, back = ["Fz", "C4"], ["C3", "Pz"]
+    chosen = study.sel(first=front, second=back).to_frame()
+    assert len(chosen) == 32
+    regions = {"first": {"front": front}, "second": {"back": back}}
+    group = ordpat.GroupTest(study, average=regions).fit(rng=0).to_frame()
+    expected = mean.loc[front, back].mean(axis=None)
+    assert_allclose([*group["estimate"], chosen["estimate"].mean()], [expected] * 2)
+    each = ordpat.GroupTest(study, average="second").fit(rng=0).to_frame().set_index("first")
+    assert_allclose(each["estimate"][NAMES], mean.sum(axis=1) / 3)
+    with pytest.raises(ValueError, match="order of the channels"):
+        ordpat.GroupTest(study, average=["first", "second"])
+
+
+@FORMS
+def test_a_group_can_be_asked_either_way_round(form):
+    one, other = (ordpat.GroupTest(study_of(form, x)).fit(rng=0) for x in (NAMES, NAMES[::-1]))
+    pair = {"term": "Intercept", "first": "C3", "second": "Fz"}
+    assert_frame_equal(one.sel(pair).to_frame(), other.sel(pair).to_frame())
+    assert_allclose(one.sel(pair).conf_int(), other.sel(pair).conf_int())
+    assert_allclose(np.squeeze(one.matrix()), np.squeeze(other.matrix().to_numpy())[::-1, ::-1])
+
+
+@pytest.mark.parametrize("by", ["channel", "all"])
+def test_joining_means_over_unlike_channels_is_noted(by):
+    fits = [LeadLagTest(recording()[own]).fit(by) for own in (NAMES, NAMES[::-1], NAMES[1:])]
+    assert "usable channels" in words(ordpat.concat(fits))
+    assert "usable channels" not in words(ordpat.concat(fits[:2]))
+
+
 @pytest.mark.parametrize("form", [pd.DataFrame, as_xarray, np.asarray])
 @pytest.mark.parametrize("by", ["pair", "channel", "all"])
 def test_storage(by, form, tmp_path):
