@@ -66,7 +66,7 @@ def test_every_number_with_ties_gaps_and_a_delay(symmetry, order, ties, how):
     lower, upper = res.conf_int()
     assert res.to_frame().iloc[0].tolist() == [
         *(*res, res.d2, lower, upper, n, res.bandwidth, res.tie_fraction, "ok", res.asymmetry),
-        *(-upper, -lower, "ties"),
+        *(-upper, -lower, "ties, short" if order == 5 else "ties"),
     ]
 
     common = (counts >= 100) | (symmetry == "reversal")
