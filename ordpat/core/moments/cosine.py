@@ -106,17 +106,22 @@ def _sum_blocks(
 ) -> None:
     indptr, indices, data = rows
     skipped = len(indptr) - 2
+    by_state = np.zeros(skipped + 1)
     for i in range(len(chosen)):
         sums, edges = out[i], all_edges[i % len(all_edges)]
-        first, used, block, end = offsets[chosen[i]], 0, np.uint64(0), edges[1]
-        for t in range(np.uint64(first), np.uint64(offsets[chosen[i] + 1])):
-            state = states[t]
-            if state == skipped:
-                continue
-            if used == end:
-                block += np.uint64(1)
-                end = edges[block + np.uint64(1)]
-            used += 1
-            weight = 1.0 if weights is None else weights[t]
-            for entry in range(indptr[state], indptr[state + 1]):
-                sums[indices[entry], block] += weight * data[entry]
+        t, used = np.uint64(offsets[chosen[i]]), 0
+        for block in range(len(edges) - 1):
+            end = edges[block + 1]
+            is_long = end - used > 2 * skipped  # then the table is applied once for each state
+            while used < end:
+                state, weight = states[t], 1.0 if weights is None else weights[t]
+                t, used = t + np.uint64(1), used + (state != skipped)
+                if is_long:
+                    by_state[state] += weight
+                    continue
+                for entry in range(indptr[state], indptr[state + 1]):
+                    sums[indices[entry], block] += weight * data[entry]
+            for seen in range(skipped if is_long else 0):
+                for entry in range(indptr[seen], indptr[seen + 1]):
+                    sums[indices[entry], block] += by_state[seen] * data[entry]
+                by_state[seen] = 0

@@ -121,25 +121,28 @@ def _filter(
     c0, c1, c2, c3 = _four(jumps[2])
     skipped, mean = len(table) // LANES - 1, load(means, 0)
     total = zero = repeated(0.0)
+    # With a weight of 1 a skipped time then adds nothing, and the loop needs no branch.
+    store(table, skipped, mean)
+    store(by_state, skipped, zero)
     for first in range(start, stop, _BANDWIDTHS_A_RUN * end):
         now = states[first : min(first + (_BANDWIDTHS_A_RUN + 1) * end, stop)]
         y = d1 = d2 = d3 = zero
         for t in range(len(now)):
-            weight = repeated(1.0 if weights is None else weights[np.uint64(first + t)])
-            is_used, a = now[t] != skipped, zero
-            if is_used and t < _BANDWIDTHS_A_RUN * end:  # the next run's samples only see these
-                a = weight * load(table, now[t]) - mean
+            state, weight = now[t], 1.0
+            if weights is not None:
+                weight = weights[np.uint64(first + t)] + (state == skipped)
+            a = repeated(weight) * load(table, state) - mean
+            a = a if t < _BANDWIDTHS_A_RUN * end else zero  # the next run's samples only see these
             store(run, end + t, a)
             b, c = load(run, end - knot + t), load(run, t)
             y = (y + d1) + (a0 * a + b0 * b + c0 * c)
             d1 = (d1 + d2) + (a1 * a + b1 * b + c1 * c)
             d2 = (d2 + d3) + (a2 * a + b2 * b + c2 * c)
             d3 = d3 + (a3 * a + b3 * b + c3 * c)
-            if is_used:  # lag 0 counts half, as the other half comes from the transpose
-                filtered = y - repeated(0.5) * a
-                store(by_state, now[t], load(by_state, now[t]) + weight * filtered)
-                total = total + filtered
-    store(totals, 0, total)
+            filtered = y - repeated(0.5) * a  # the other half of lag 0 comes from the transpose
+            store(by_state, state, load(by_state, state) + repeated(weight) * filtered)
+            total = total + filtered
+    store(totals, 0, total - load(by_state, skipped))
 
 
 @inlined
