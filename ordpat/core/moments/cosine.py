@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ordpat._typing import Array, SparseRows
-from ordpat.core.jit import compiled
+from ordpat.core.jit import compiled, compiled_sums
 from ordpat.core.scores.table import Scores
 
 FEWEST_TERMS, _MOST_TERMS = 4, 256
@@ -18,6 +18,7 @@ _TERMS_FACTOR = 0.4
 # Longer series are summed in this many blocks first. An odd number lets the blocks' edges mirror
 # exactly when time is reversed.
 _MOST_BLOCKS = 2047
+_FEW_SCORES = 8  # with more, a sparse product transforms short series up to nine times faster
 _WORKSPACE = 1 << 17  # block sums transformed at a time, so that they stay in the cache
 
 
@@ -61,6 +62,12 @@ def cosine_coefficients(scores: Scores, terms: Array) -> Array:
     for count in np.unique(nblocks[nblocks > 0]).tolist():
         alike, step = np.flatnonzero(nblocks == count), max(_WORKSPACE // (count * width), 1)
         shared, most = block_edges(count)[None], int(terms[alike].max())
+        if count < _MOST_BLOCKS and width > _FEW_SCORES:  # the block sums would be mostly zeros
+            cosines = _cosines(count, most, out.dtype).T * math.sqrt(2 / count)
+            found = np.zeros((len(alike), width, most))
+            _sparse_product(alike, *given, np.ascontiguousarray(cosines), found)
+            out[alike, :most] = found.swapaxes(1, 2)
+            continue
         for chosen in (alike[first : first + step] for first in range(0, len(alike), step)):
             edges = shared if count < _MOST_BLOCKS else block_edges(states.nobs[chosen])
             sums = np.zeros((len(chosen), width, count))
@@ -92,6 +99,28 @@ def _chebyshev(rows: Array) -> None:
         first, before, last, out = rows[1], rows[term - 2], rows[term - 1], rows[term]
         for block in range(len(out)):
             out[block] = 2 * first[block] * last[block] - before[block]
+
+
+@compiled_sums
+def _sparse_product(
+    chosen: Array,
+    states: Array,
+    offsets: Array,
+    rows: SparseRows,
+    weights: Array | None,
+    cosines: Array,
+    out: Array,
+) -> None:
+    indptr, indices, data = rows
+    for i in range(len(chosen)):
+        sums, used = out[i], np.uint64(0)
+        for t in range(np.uint64(offsets[chosen[i]]), np.uint64(offsets[chosen[i] + 1])):
+            for entry in range(indptr[states[t]], indptr[states[t] + 1]):
+                value = data[entry] if weights is None else data[entry] * weights[t]
+                row, factors = sums[indices[entry]], cosines[used]
+                for term in range(len(factors)):
+                    row[term] += value * factors[term]
+            used += np.uint64(states[t] != len(indptr) - 2)
 
 
 @compiled
