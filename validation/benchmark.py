@@ -194,7 +194,7 @@ def against_itself(x: np.ndarray) -> Iterator[list[str]]:
     def row(work: str, slow: Work, base: str, fast: Work, most: float | None) -> list[str]:
         a, b = race(slow, fast, seconds=2)
         limit = ["", ""] if most is None else [f"at most {most:g}x", pages.verdict(a / b <= most)]
-        return [work, duration(a), base, duration(b), f"{a / b:.1f}x", *limit]
+        return [work, duration(a), base, duration(b), f"{a / b:.3g}x", *limit]
 
     rng = np.random.default_rng(2)
     tied = rng.integers(0, 5, MILLION)  # a fifth of all neighbours are equal
