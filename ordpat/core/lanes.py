@@ -1,8 +1,9 @@
 """Four numbers that compiled loops add and multiply at once.
 
 Numba vectorises only loops whose steps are independent. A running sum's are not, but its columns
-are. Without the compiler the four are a plain array. Compiled, they are an LLVM vector, which maps
-to whatever registers the processor has, and indices are not checked.
+are: one column at a time, the test at order 4 takes twice as long. Without the compiler the four
+are a plain array. Compiled, they are an LLVM vector, which maps to whatever registers the processor
+has, and indices are not checked.
 """
 
 import operator
