@@ -42,6 +42,7 @@ def _d2_bound(alpha: float, upper: bool, values: Array) -> Array:
 
 
 _BOUNDS = {"d2": _d2_bound, "asymmetry": _asymmetry_bound}
+_MIRRORED_ENDS = {"d2_lower": "asymmetry_upper", "d2_upper": "asymmetry_lower"}
 
 
 @documented
@@ -237,6 +238,14 @@ class TestResults(PatternFields, PValueResults):
         $Hotelling1931
         """
         return wald_results(self._in_memory())
+
+    def _table(self) -> dict[str, Any]:
+        """D2's interval is the asymmetry's, negated. Each end takes a search for a root."""
+        values, mirrors = self._in_memory().values, _MIRRORED_ENDS
+        own = {
+            name: column(values) for name, column in self._columns.items() if name not in mirrors
+        }
+        return {x: 0 - own[mirrors[x]] if x in mirrors else own[x] for x in self._columns}
 
     def _contrasts(self) -> dict[str, Array]:
         records = self._in_memory()
