@@ -55,26 +55,36 @@ def cosine_coefficients(scores: Scores, terms: Array) -> Array:
 
     Skipped times are closed up: across a gap the cosines would not be orthogonal.
     """
-    states, width = scores.states, scores.table.width
-    out = np.zeros((len(terms), int(terms.max()), width))
-    nblocks = np.minimum(states.nobs, _MOST_BLOCKS)
-    given = states.codes, states.offsets, scores.table.rows, scores.weights
+    out = np.zeros((len(terms), int(terms.max()), scores.table.width))
+    nblocks = np.minimum(scores.states.nobs, _MOST_BLOCKS)
     for count in np.unique(nblocks[nblocks > 0]).tolist():
-        alike, step = np.flatnonzero(nblocks == count), max(_WORKSPACE // (count * width), 1)
-        shared, most = block_edges(count)[None], int(terms[alike].max())
-        if count < _MOST_BLOCKS and width > _FEW_SCORES:  # the block sums would be mostly zeros
-            cosines = _cosines(count, most, out.dtype).T * math.sqrt(2 / count)
-            found = np.zeros((len(alike), width, most))
-            _sparse_product(alike, *given, np.ascontiguousarray(cosines), found)
-            out[alike, :most] = found.swapaxes(1, 2)
-            continue
-        for chosen in (alike[first : first + step] for first in range(0, len(alike), step)):
-            edges = shared if count < _MOST_BLOCKS else block_edges(states.nobs[chosen])
-            sums = np.zeros((len(chosen), width, count))
-            _sum_blocks(chosen, *given, edges, sums)
-            out[chosen, :most] = transform(sums.swapaxes(1, 2), edges, most)
+        alike = np.flatnonzero(nblocks == count)
+        is_sparse = count < _MOST_BLOCKS and scores.table.width > _FEW_SCORES
+        fill = _fill_sparsely if is_sparse else _fill_by_blocks
+        fill(scores, alike, count, out[:, : terms[alike].max()])
     out[np.arange(out.shape[1]) >= terms[:, None]] = 0
     return out
+
+
+def _fill_by_blocks(scores: Scores, alike: Array, nblocks: int, out: Array) -> None:
+    states, (_, terms, width) = scores.states, out.shape
+    given = states.codes, states.offsets, scores.table.rows, scores.weights
+    shared, step = block_edges(nblocks)[None], max(_WORKSPACE // (nblocks * width), 1)
+    for chosen in (alike[first : first + step] for first in range(0, len(alike), step)):
+        edges = shared if nblocks < _MOST_BLOCKS else block_edges(states.nobs[chosen])
+        sums = np.zeros((len(chosen), width, nblocks))
+        _sum_blocks(chosen, *given, edges, sums)
+        out[chosen] = transform(sums.swapaxes(1, 2), edges, terms)
+
+
+def _fill_sparsely(scores: Scores, alike: Array, nobs: int, out: Array) -> None:
+    """For short series of many scores, whose block sums would be mostly zeros."""
+    states, (_, terms, width) = scores.states, out.shape
+    given = states.codes, states.offsets, scores.table.rows, scores.weights
+    cosines = _cosines(nobs, terms, out.dtype).T * math.sqrt(2 / nobs)
+    found = np.zeros((len(alike), width, terms))
+    _sparse_product(alike, *given, np.ascontiguousarray(cosines), found)
+    out[alike] = found.swapaxes(1, 2)
 
 
 def smaller_gram(coefficients: Array) -> Array:
