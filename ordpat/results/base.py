@@ -33,9 +33,8 @@ if TYPE_CHECKING:
 
 Column = Callable[[Array], Array]  # from records to one value for each
 Alert = tuple[str, type[Warning]]
-WarningRule = tuple[
-    Callable[[Records], str], type[Warning]
-]  # its text is empty if it does not apply
+# Its text is empty if it does not apply.
+WarningRule = tuple[Callable[[Records], str], type[Warning]]
 FAILURES: WarningRule = notes.failure_warning, InfeasibleTestWarning
 FLAT_STRETCHES: WarningRule = notes.flat_stretches, UserWarning
 TIE_BIAS: WarningRule = notes.tie_bias, TiesWarning
